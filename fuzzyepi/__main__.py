@@ -1,0 +1,4 @@
+from fuzzyepi.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""The `fuzzyepi` command: its subcommands, and how errors and warnings reach the user."""
+
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+import fuzzyepi
+from fuzzyepi.cli.output import say
+from fuzzyepi.errors import FuzzyEpiError, FuzzyEpiWarning, InputError
+
+# Plain help keeps rich out of start-up. Commands import what they need when they run.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"fuzzyepi {fuzzyepi.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Epidemic models whose inputs are only vaguely known."""
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), aside=True)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    say(f"warning: {message}", aside=True)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 0 done, 1 failed, 2 bad input."""
+    logger, notices = logging.getLogger("fuzzyepi"), _Notices()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notices)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", FuzzyEpiWarning)
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="fuzzyepi")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except FuzzyEpiError as error:
+        say(f"error: {error}", aside=True)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        say("error: out of memory; ask for fewer times, levels or rows", aside=True)
+        return 1
+    finally:
+        logger.removeHandler(notices)
+    return 0
+
+
+def main() -> None:
+    """The entry point of the installed command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes have no α
+    status = run()
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

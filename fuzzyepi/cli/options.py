@@ -1,0 +1,86 @@
+"""Arguments and flags that several commands share, and their parsing."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.files.writing import check_writable
+
+
+def _table_destination(path: Path | None) -> Path | None:
+    if path is not None and str(path) != "-":
+        check_writable(path)
+    return path
+
+
+def _picture_destination(path: Path | None) -> Path | None:
+    if path is not None:
+        import matplotlib
+
+        from fuzzyepi.plot.canvas import picture_format
+
+        matplotlib.use("agg")
+        picture_format(path)
+        check_writable(path)
+    return path
+
+
+ScenarioFile = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled example's name.")
+]
+CsvFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--csv",
+        metavar="FILE",
+        help="Write a table; - is standard output.",
+        callback=_table_destination,
+    ),
+]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Write an object to standard output.")]
+PlotFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--plot",
+        metavar="FILE",
+        help="Write a picture: .png, .svg or .pdf.",
+        callback=_picture_destination,
+    ),
+]
+Alphas = Annotated[
+    str | None,
+    typer.Option("--alphas", metavar="LIST", help="α-levels, such as 0,0.5,1.  [default: 11]"),
+]
+
+
+def number(text: str, what: str) -> float:
+    """A finite number typed on the command line."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{what}: expected a number such as 0.5, found {quoted(text)}")
+    return value
+
+
+def alpha_levels(text: str | None) -> list[float] | None:
+    """The levels that `--alphas` lists."""
+    return None if text is None else [number(item, "--alphas") for item in text.split(",")]
+
+
+def assignments(items: Iterable[str] | None) -> dict[str, str]:
+    """`NAME=VALUE` arguments, by name."""
+    found: dict[str, str] = {}
+    for item in items or ():
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"expected NAME=VALUE, found {quoted(item)}")
+        if name in found:
+            raise InputError(f"{quoted(name)} is given twice; keep one")
+        found[name] = value
+    return found

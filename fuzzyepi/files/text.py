@@ -1,0 +1,90 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import os
+import unicodedata
+from pathlib import Path
+
+from fuzzyepi.errors import InputError, suggestion
+
+FilePath = str | os.PathLike[str]
+
+MEGABYTE = 1_000_000
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: FilePath, limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file{_similar_file(Path(path))}") from None
+    except (OSError, ValueError) as error:
+        reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read: {reason}") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit // MEGABYTE} MB for such a file")
+    return data
+
+
+def read_text(path: FilePath, limit: int = 20 * MEGABYTE) -> str:
+    """The text of a file in any usual encoding; see `decode`."""
+    return decode(read_bytes(path, limit), str(path))
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with "\\n" line ends and composed accents, from UTF-8, -16, -32 or Windows-1252."""
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{name}: damaged {encoding.upper()} text at byte {error.start}; "
+                "save it again as UTF-8"
+            ) from None
+        text = _decode_legacy(data, name)
+    # DOS ends a file with Ctrl-Z, and some exports pad it with NULs.
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{name}: not a text file; save it as plain text in UTF-8")
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a NUL in every other byte.
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_legacy(data: bytes, name: str) -> str:
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}, line {line}: neither UTF-8 nor Windows-1252 text; save it as UTF-8"
+        ) from None
+
+
+def _similar_file(path: Path) -> str:
+    try:
+        hint = suggestion(path.name, os.listdir(path.parent)[:5000])
+    except OSError:
+        return ""
+    return hint if hint.endswith("?") else ""

@@ -1,0 +1,1 @@
+"""Fuzzy parameters from case counts."""

@@ -1,0 +1,1 @@
+"""Fuzzy numbers, membership shapes, measures and the Sugeno integral."""

@@ -1,0 +1,1 @@
+"""Compartmental models: their declaration, and everything derived from it."""

@@ -1,0 +1,1 @@
+"""Rule bases, inference and p-fuzzy systems."""

@@ -1,0 +1,1 @@
+"""Batched integration of compiled expressions."""

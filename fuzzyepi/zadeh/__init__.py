@@ -1,0 +1,1 @@
+"""Zadeh's extension principle: the α-cut search and its results."""
