@@ -1,0 +1,71 @@
+"""Numbers as tables spell them: decimal points or commas, thousands marks, dashes and gaps."""
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+Cell = str | float
+"""Trimmed text, or a number that a spreadsheet stored as such."""
+
+DASHES = frozenset("-–—")
+_MISSING = frozenset(
+    ("", "na", "n/a", "n.a.", "#n/a", "#n/d", "nan", "null", "none", "nd", "n/d", "s/i", "?")
+) | {".", "..", "...", "…"}
+
+
+def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+)"
+    return re.compile(
+        rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+    )
+
+
+_WITH_POINT, _WITH_COMMA = _spelling(".", ","), _spelling(",", ".")
+_AS_POINT = str.maketrans("", "", ", '’")
+_AS_COMMA = str.maketrans(",", ".", ". '’")
+
+
+class Readings(NamedTuple):
+    """What a cell is worth under each decimal mark; `None` where it is no number."""
+
+    point: float | None
+    comma: float | None
+
+    @property
+    def numeric(self) -> bool:
+        return self.point is not None or self.comma is not None
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark that the cell proves, if any."""
+        if (self.point is None) == (self.comma is None):
+            return None
+        return "comma" if self.point is None else "point"
+
+    @property
+    def ambiguous(self) -> bool:
+        return self.point is not None and self.comma is not None and self.point != self.comma
+
+
+def readings(cell: Cell) -> Readings:
+    """Both readings of a cell, such as 546.095 and 546095 for "546.095"."""
+    if not isinstance(cell, str):
+        return Readings(cell, cell) if math.isfinite(cell) else Readings(None, None)
+    # Only full-width forms are normalised: "10²" or "5¹" must not turn into 102 or 51.
+    text = "".join(
+        unicodedata.normalize("NFKC", c) if "！" <= c <= "～" else c for c in cell[:400]
+    ).replace("−", "-")
+    point = float(text.translate(_AS_POINT)) if _WITH_POINT.fullmatch(text) else math.inf
+    comma = float(text.translate(_AS_COMMA)) if _WITH_COMMA.fullmatch(text) else math.inf
+    return Readings(*(x if math.isfinite(x) and len(cell) <= 400 else None for x in (point, comma)))
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty or says that there is no value."""
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a label."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
