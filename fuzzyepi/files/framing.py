@@ -13,6 +13,8 @@ _NOTE = re.compile(
     r"(fontes?|sources?|notas?|notes?|legenda|obs\.?|observac\w+|elaboracao) ?(:|$)|\*|\(\d\) \w"
 )
 _COMMENT = re.compile(r"[#%](?![A-Z/]+[!?0A]|N/D)|```")  # but #N/A and #REF! are cells
+_TIME_NAMES = ("time", "date", "day", "week", "year", "t", "tempo", "data", "dia", "semana", "ano")
+_UNIT = re.compile(r"[(\[].*|.*[%/].*|[mck]?[mgl]|days|dias|weeks|years|people|pessoas|count")
 _SAMPLE_ROWS = 500
 
 
@@ -40,8 +42,10 @@ def frame(rows: list[Row], name: str, header_line: int | None = None) -> Frame:
     body = [row for row in _without_notes(body, name) if row.cells != header.cells]
     if not body:
         raise InputError(f"{name}: has no rows of numbers under the header on line {header.line}")
-    if len(_filled(header)) > 1 and isinstance(first := header.cells[0], str):
-        header = Row(header.line, [re.sub(r"^[#%] +", "", first), *header.cells[1:]])
+    if header.cells[0] in ("#", "%") and len(header.cells) > len(body[0].cells):
+        header = Row(header.line, header.cells[1:])
+    elif isinstance(first := header.cells[0], str) and first.startswith("# "):
+        header = Row(header.line, [first[2:], *header.cells[1:]])  # as NumPy writes it
     return Frame([" ".join(map(text_of, _filled(row))) for row in rows[:start]], header, body)
 
 
@@ -76,11 +80,12 @@ def _is_detail(row: Row) -> bool:
 
 
 def _is_units(row: Row, header: Row) -> bool:
-    if len(_filled(header)) < 2 or _has_values(header):
+    if len(_filled(header)) < 2:
         return False
     values = set(filter(is_value, row.cells))
     # A dash stands for "no unit", but after a label it is a count of zero.
-    return not values or (values <= DASHES and row.cells[0] in {"", *DASHES})
+    unlabelled = row.cells[0] in {"", *DASHES}
+    return values <= DASHES and (unlabelled or not (values or _has_values(header)))
 
 
 def _header_index(rows: list[Row], name: str) -> int:
@@ -105,14 +110,22 @@ def _header_index(rows: list[Row], name: str) -> int:
         elif above:
             break
     above = [index for index in above if not _is_comment(sample[index])] or above
-    if above and not (_heads_times(sample[first]) and _repeats(sample[above[-1]], width)):
-        return max(above[-2:], key=lambda index: len(set(_filled(sample[index]))))
+    if above and not (_heads_times(sample[first]) and _repeats(sample[above[-1]], sample[first])):
+        touching = [index for index in above if sample[above[-1]].line - sample[index].line < 2]
+        return max(reversed(touching), key=lambda index: _header_merit(sample[index]))
     if _heads_times(sample[first]) or _is_names(sample[first]):
         return first
+    if first and len(_filled(sample[first - 1])) == width and _heads_times(sample[first - 1]):
+        return first - 1
     raise InputError(
         f"{name}, line {sample[first].line}: numbers begin before any header; add a row that "
         "names the columns, or point at it with --header LINE"
     )
+
+
+def _header_merit(row: Row) -> tuple[int, bool, bool]:
+    names = {fold(text_of(cell)) for cell in _filled(row)}
+    return len(names), not names.isdisjoint(_TIME_NAMES), not all(map(_UNIT.fullmatch, names))
 
 
 def _under_names(rows: list[Row], typical: list[int]) -> bool:
@@ -131,16 +144,19 @@ def _is_names(row: Row) -> bool:
     )
 
 
-def _repeats(row: Row, width: int) -> bool:
-    return len(set(_filled(row))) < width - 1
+def _repeats(names: Row, below: Row) -> bool:
+    return len(set(_filled(names))) < len(_filled(below)) - (names.cells[0] == "")
 
 
 def _heads_times(row: Row) -> bool:
-    """Whether a row could head a wide table: a name or a gap, then times that all differ."""
+    """Whether a row could head a wide table: its values are times, all different and in order."""
     values = [cell for cell in row.cells if is_value(cell)]
-    if is_value(row.cells[0]) and any(readings(cell).numeric for cell in values):
+    if len(set(values)) < len(values) or any(is_missing(c) or c in DASHES for c in values):
         return False
-    return len(set(values)) == len(values) and not any(map(is_missing, values))
+    numbers = [both.point or both.comma or 0.0 for both in map(readings, values) if both.numeric]
+    if len(numbers) > 1 and all(1500 <= number <= 2200 for number in numbers):
+        return sorted(numbers) in (numbers, numbers[::-1])
+    return numbers == sorted(numbers) and not (numbers and is_value(row.cells[0]))
 
 
 def _without_notes(body: list[Row], name: str) -> list[Row]:

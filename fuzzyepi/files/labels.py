@@ -14,8 +14,8 @@ _UNKNOWN = re.compile(
 
 
 def fold(text: str) -> str:
-    """Text without letter case, accents or extra spaces."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
+    """Text without letter case, accents, underscores or extra spaces."""
+    letters = unicodedata.normalize("NFKD", text).casefold().replace("_", " ")
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 
 

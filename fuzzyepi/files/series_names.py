@@ -1,0 +1,103 @@
+"""Naming the series that the rows of a table belong to."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from fuzzyepi.errors import InputError
+from fuzzyepi.files.grid import Grid
+from fuzzyepi.files.labels import is_total, words
+from fuzzyepi.files.numerals import text_of
+
+_CODE_WORDS = frozenset(("id", "cod", "code", "codigo", "codmun", "geocode", "ibge", "fips", "cd"))
+_NAME_WORDS = re.compile(
+    r"series?|label|name|nome|regi\w+|state|estado|uf|city|cidade|town|munic\w*|country|pais|"
+    r"county|district|province|place|local\w*|location|area|variable|variavel|disease|doenca"
+)
+_INDENT = re.compile(r"(\.{2,})\s*(?=\S)(.*)")
+
+
+def is_code(grid: Grid, column: int) -> bool:
+    """Whether a column's numbers identify places, rather than count anything."""
+    named = words(grid.header[column])
+    fitting = not _CODE_WORDS.isdisjoint(named) or (len(named) == 1 and _is_named(grid, column))
+    return fitting and grid.is_numeric(column)
+
+
+def _is_named(grid: Grid, column: int) -> bool:
+    return any(_NAME_WORDS.fullmatch(word) for word in words(grid.header[column]))
+
+
+def label_columns(
+    grid: Grid, candidates: Iterable[int], rows: Sequence[int], times: Sequence[object]
+) -> list[int]:
+    """The columns that name series: those headed like names, and any more that rows need.
+
+    Remarks and other text are thereby left out.
+    """
+
+    def distinct(columns: list[int], *more: Sequence[object]) -> int:
+        cells = ([grid.columns[column][row] for row in rows] for column in columns)
+        return len(set(zip(*cells, *more, strict=True)))
+
+    candidates = [c for c in candidates if any(grid.columns[c][row] != "" for row in rows)]
+    named = [column for column in candidates if _is_named(grid, column)]
+    chosen = [column for column in named if distinct([column]) > 1] or named[-1:]
+    # A code for each place is part of its name; a number for each row is not.
+    codes = [c for c in candidates if c not in named and is_code(grid, c)]
+    chosen += [c for c in codes if chosen and distinct([*chosen, c]) == distinct(chosen)][:1]
+    others = [column for column in candidates if column not in chosen]
+    while others and (told_apart := distinct(chosen, times)) < len(rows):
+        best = max(others, key=lambda c: (distinct([*chosen, c], times), -distinct([c])))
+        if distinct([*chosen, best], times) == told_apart:
+            break
+        chosen.append(best)
+        others.remove(best)
+    return sorted(chosen, key=lambda column: (not is_code(grid, column), column))
+
+
+def row_labels(grid: Grid, columns: Sequence[int], rows: Sequence[int]) -> list[str]:
+    """Each row's label: its code, if any, then its names joined by " / "."""
+    coded = len(columns) > 1 and is_code(grid, columns[0])
+    known: dict[tuple[object, ...], str] = {}
+    labels = []
+    for row in rows:
+        key = tuple(grid.columns[column][row] for column in columns)
+        if key not in known:
+            parts = [text_of(cell) for cell in key]
+            code = parts.pop(0) if coded else ""
+            known[key] = f"{code} {' / '.join(filter(None, parts))}".strip()
+            if columns and not known[key]:
+                raise InputError(
+                    f"{grid.place(row, columns[-1])}: is empty, so the row belongs to no series; "
+                    "fill it in, also where cells were merged"
+                )
+        labels.append(known[key])
+    return labels
+
+
+def unindented(labels: Sequence[str], lines: Sequence[int]) -> tuple[list[str], dict[str, str]]:
+    """Distinct labels for rows that TabNet nests with dots, and the region each is part of."""
+    names: list[str] = []
+    parents: list[int | None] = []
+    open_rows: list[tuple[int, int]] = []
+    for index, label in enumerate(labels):
+        indented = _INDENT.fullmatch(label)
+        depth, name = (len(indented[1]), indented[2]) if indented else (0, label)
+        while open_rows and open_rows[-1][0] >= depth:
+            open_rows.pop()
+        parents.append(open_rows[-1][1] if open_rows else None)
+        names.append("Total" if is_total(name) and "sub" not in name.lower() else name)
+        open_rows.append((depth, index))
+    counts = Counter(names)
+    names = [
+        f"{name} ({names[parent]})" if counts[name] > 1 and parent is not None else name
+        for name, parent in zip(names, parents, strict=True)
+    ]
+    counts = Counter(names)
+    names = [
+        f"{name} (line {line})" if counts[name] > 1 else name
+        for name, line in zip(names, lines, strict=True)
+    ]
+    nested = zip(names, parents, strict=True)
+    return names, {name: names[parent] for name, parent in nested if parent is not None}
