@@ -1,5 +1,6 @@
 """How numba kernels are compiled, cached and announced."""
 
+import functools
 import logging
 import sys
 import zlib
@@ -15,13 +16,13 @@ _helper_modules: set[str] = set()
 _kernels: set[Any] = set()
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def helper(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that only kernels call."""
     _helper_modules.add(function.__module__)
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function on first call and keep the result on disk.
 
     numba caches beside the source, or in the user's cache folder where that is read-only.
@@ -29,11 +30,17 @@ def kernel(function: Callable[..., Any]) -> Any:
     # numba notices changes to the kernel's own file only, so the cache name covers its helpers'.
     function.__qualname__ += f"_{_checksum(function):08x}"
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # no writable folder at all: compile once a process
-        compiled = numba.njit(**_OPTIONS)(function)
+        compiled = numba.njit(**_OPTIONS, **options)(function)
     _kernels.add(compiled)
     return compiled
+
+
+# Code that never allocates can do without reference counts, which cost more than a small call.
+lean_helper = functools.partial(helper, _nrt=False)
+inline_helper = functools.partial(helper, _nrt=False, forceinline=True)
+lean_kernel = functools.partial(kernel, _nrt=False)
 
 
 def _checksum(function: Callable[..., Any]) -> int:

@@ -1,0 +1,271 @@
+"""A block of trajectories in flight: what the explicit and the stiff kernel share.
+
+Each lane has its own time and step size, so a trajectory's result does not depend on the others
+in its batch. A lane that finishes takes the next trajectory. It starts, and restarts after each
+switch, with a step of length zero, which evaluates the derivatives there.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.compiling import lean_helper
+from fuzzyepi.solvers.simd import LANES, absolute, if_less, load, root, store
+from fuzzyepi.solvers.status import BLOW_UP, NOT_FINITE, SOLVED, STALLED, STIFF
+
+# Rows of `clock`, one value a lane. Rates see a time kept within [EARLIEST, LATEST], just inside
+# the stretch between two switches, so that they are read on the right side of both.
+TIME, STEP, ARRIVAL, WISH, LIMIT, END, EARLIEST, LATEST, ERROR, GROWTH, ACCEPTED, MARK = range(12)
+# Rows of `slots`.
+TRAJECTORY, OUTPUT, SWITCH, STEPS, STIFF_SIGNS = range(5)
+IDLE = -1
+
+CHECK_EVERY = 32
+_PROGRESS_EVERY = 4096
+_MOST_STEPS = 2e7
+# Errors are relative to each variable's own size down to this share of the largest one, so that an
+# infection that all but vanishes between waves comes back at the right time.
+_DEPTH = 1e-60
+
+
+class Job(NamedTuple):
+    """A batch to integrate. `times` and `switches` have a row a trajectory, or one for all."""
+
+    code: Ints
+    initial: Floats
+    constants: Floats
+    start: Floats
+    times: Floats
+    switches: Floats
+    rtol: float
+    max_step: float
+    keep_going: bool
+    states: Floats
+    status: Ints
+    reached: Floats
+
+
+class Block(NamedTuple):
+    """One thread's memory. The integers are where groups of `size` rows begin in `work`."""
+
+    work: Floats
+    clock: Floats
+    slots: Ints
+    size: int
+    state: int
+    trial: int
+    floor: int
+    misfit: int
+    rates: int
+
+
+def new_block(size: int, registers: int, method_rows: int) -> Block:
+    """Memory for `size` states, with `method_rows` rows from `rates` on for the method's use."""
+    state, trial, floor, misfit, rates = (registers + group * size for group in range(5))
+    slots = np.zeros((STIFF_SIGNS + 1, LANES), np.int64)
+    slots[TRAJECTORY] = IDLE
+    work, clock = _aligned(rates + method_rows), _aligned(MARK + 1)
+    return Block(work, clock, slots, size, state, trial, floor, misfit, rates)
+
+
+def _aligned(rows: int) -> Floats:
+    """Zeroed rows that start on a cache line."""
+    memory = np.zeros(rows * LANES + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    return memory[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+@lean_helper
+def refill(job: Job, block: Block, waiting: Ints, taken: int) -> int:
+    """Start waiting trajectories in idle lanes; the count taken so far, or -1 when all is done."""
+    work, clock, slots, size = block.work, block.clock, block.slots, block.size
+    busy = False
+    for lane in range(LANES):
+        if slots[TRAJECTORY, lane] == IDLE and taken < len(waiting):
+            index = waiting[taken]
+            taken += 1
+            largest, smallest = 0.0, np.inf
+            for i in range(size):
+                value = job.initial[index, i]
+                work[block.state + i, lane], work[block.rates + i, lane] = value, 0.0
+                if value != 0.0:
+                    largest, smallest = max(largest, abs(value)), min(smallest, abs(value))
+            if largest == 0.0:
+                largest, smallest = 1.0, 1e-12
+            for i in range(size):
+                # A variable that starts at zero has no size yet, so it borrows the seed's.
+                empty = job.initial[index, i] == 0.0
+                work[block.floor + i, lane] = 1e-6 * smallest if empty else _DEPTH * largest
+            for i in range(job.constants.shape[1]):
+                work[size + 1 + i, lane] = job.constants[index, i]
+            for row in range(len(slots)):
+                slots[row, lane] = 0
+            slots[TRAJECTORY, lane] = index
+            clock[TIME, lane] = clock[MARK, lane] = job.start[index]
+            clock[END, lane] = job.times[min(index, len(job.times) - 1), job.times.shape[1] - 1]
+            clock[WISH, lane] = 0.0
+            _enter_stretch(job.switches, clock, slots, lane)
+        busy |= slots[TRAJECTORY, lane] != IDLE
+    return taken if busy else -1
+
+
+@lean_helper
+def _enter_stretch(switches: Floats, clock: Floats, slots: Ints, lane: int) -> None:
+    """Aim a lane at its next switch or its end, beginning with a step of length zero."""
+    row = min(slots[TRAJECTORY, lane], len(switches) - 1)
+    now, limit, passed = clock[TIME, lane], clock[END, lane], slots[SWITCH, lane]
+    while passed < switches.shape[1] and switches[row, passed] <= now:
+        passed += 1
+    if passed < switches.shape[1]:
+        limit = min(limit, switches[row, passed])
+    margin = min(1e-13 * max(abs(now), abs(limit)), 0.5 * (limit - now))
+    slots[SWITCH, lane] = passed
+    clock[LIMIT, lane], clock[STEP, lane], clock[ARRIVAL, lane] = limit, 0.0, now
+    clock[EARLIEST, lane], clock[LATEST, lane] = now + margin, limit - margin
+
+
+@lean_helper
+def set_time(work: Floats, size: int, clock: Floats, share: float) -> None:
+    """Put the time at this share of each lane's step into the program's time register."""
+    time = load(clock, TIME) + share * load(clock, STEP)
+    earliest, latest = load(clock, EARLIEST), load(clock, LATEST)
+    store(work, size, if_less(time, earliest, earliest, if_less(latest, time, latest, time)))
+
+
+@lean_helper
+def set_scales(block: Block, rtol: float) -> None:
+    """Put the reciprocal of each variable's tolerance for this step into the `misfit` rows."""
+    work = block.work
+    for i in range(block.size):
+        old, new = absolute(load(work, block.state + i)), absolute(load(work, block.trial + i))
+        floor = load(work, block.floor + i)
+        # A borrowed floor is given up once the variable has outgrown it.
+        outgrown = if_less(floor, _DEPTH * old, floor, _DEPTH * old)
+        store(work, block.floor + i, if_less(1e4 * floor, old, outgrown, floor))
+        store(work, block.misfit + i, 1.0 / (rtol * (if_less(old, new, new, old) + floor)))
+
+
+@lean_helper
+def judge(clock: Floats) -> None:
+    """From each lane's error, whether its step stands and by how much the next may grow."""
+    error = load(clock, ERROR)
+    growth = 0.85 / root(root(root(error)))
+    store(clock, GROWTH, if_less(0.2, growth, if_less(growth, 6.0, growth, 6.0), 0.2))
+    store(clock, ACCEPTED, if_less(error, 1.0, 1.0, 0.0))
+
+
+@lean_helper
+def advance(job: Job, block: Block, hit_outputs: bool) -> bool:
+    """Move each lane past its step, or shorten the step; False if the batch is to be abandoned."""
+    work, clock, slots, times = block.work, block.clock, block.slots, job.times
+    for lane in range(LANES):
+        index = slots[TRAJECTORY, lane]
+        if index == IDLE:
+            continue
+        now, step, status = clock[TIME, lane], clock[STEP, lane], SOLVED
+        row, output = min(index, len(times) - 1), slots[OUTPUT, lane]
+        shortest = 4e-15 * max(abs(now), 1e-10 * (clock[END, lane] - now))
+        wish = step * clock[GROWTH, lane]
+        if clock[ACCEPTED, lane] == 0.0 and step <= 2.0 * shortest:
+            status = _force_step(block, lane)
+        slots[STEPS, lane] += 1
+        if status == SOLVED and slots[STEPS, lane] % CHECK_EVERY == 0:
+            status = _check_progress(block, lane)
+
+        if status == SOLVED and clock[ACCEPTED, lane] != 0.0:
+            now = clock[TIME, lane] = clock[ARRIVAL, lane]
+            while output < times.shape[1] and times[row, output] <= now:
+                for i in range(block.size):
+                    job.states[index, i, output] = work[block.trial + i, lane]
+                output += 1
+            slots[OUTPUT, lane] = output
+            if clock[WISH, lane] == 0.0:
+                wish = _first_step(block, lane)
+            elif step < clock[WISH, lane] and (step == 0.0 or clock[GROWTH, lane] >= 1.0):
+                wish = max(wish, clock[WISH, lane])  # that step was cut short on purpose
+        if status != SOLVED or output == times.shape[1]:
+            job.status[index], job.reached[index] = status, now
+            slots[TRAJECTORY, lane], clock[STEP, lane] = IDLE, 0.0
+            if status != SOLVED and status != STIFF and not job.keep_going:
+                return False
+            continue
+
+        wish = clock[WISH, lane] = max(min(wish, job.max_step), shortest)
+        limit = clock[LIMIT, lane]
+        if now >= limit:
+            _enter_stretch(job.switches, clock, slots, lane)
+        else:
+            limit = min(limit, times[row, output]) if hit_outputs else limit
+            clock[ARRIVAL, lane] = min(now + wish, limit)
+            clock[STEP, lane] = min(wish, limit - now)
+
+    accepted = load(clock, ACCEPTED)
+    for i in range(block.size):
+        old, new = load(work, block.state + i), load(work, block.trial + i)
+        store(work, block.state + i, if_less(0.0, accepted, new, old))
+    return True
+
+
+@lean_helper
+def _first_step(block: Block, lane: int) -> float:
+    """A fraction of the time in which the fastest variable changes by its own size.
+
+    After a step of length zero, either method's second group of rates holds those at the start.
+    """
+    step = 0.1 * (block.clock[END, lane] - block.clock[TIME, lane])
+    for i in range(block.size):
+        value, rate = (
+            abs(block.work[block.state + i, lane]),
+            abs(block.work[block.rates + block.size + i, lane]),
+        )
+        if 0.0 < 0.2 * value < step * rate:
+            step = 0.2 * value / rate
+    return step
+
+
+@lean_helper
+def _largest(work: Floats, first: int, size: int, lane: int) -> int:
+    """Which of `size` rows has the largest magnitude in a lane."""
+    found = 0
+    for i in range(1, size):
+        if abs(work[first + i, lane]) > abs(work[first + found, lane]):
+            found = i
+    return found
+
+
+@lean_helper
+def _force_step(block: Block, lane: int) -> int:
+    """Take a rejected step that cannot shrink, if it merely crosses a jump in the rates."""
+    work = block.work
+    if not math.isfinite(block.clock[ERROR, lane]):
+        return NOT_FINITE
+    largest = abs(work[block.state + _largest(work, block.state, block.size, lane), lane])
+    for i in range(block.size):
+        if abs(work[block.trial + i, lane] - work[block.state + i, lane]) > 1e-9 * largest > 0.0:
+            return BLOW_UP
+    block.clock[ACCEPTED, lane] = 1.0
+    return SOLVED
+
+
+@lean_helper
+def _check_progress(block: Block, lane: int) -> int:
+    """Notice stiffness or a stall, and stop chasing a variable that has sunk into rounding."""
+    work, clock = block.work, block.clock
+    now, step = clock[TIME, lane], clock[STEP, lane]
+    remaining = clock[END, lane] - now
+    if block.slots[STIFF_SIGNS, lane] >= 3:
+        return STIFF
+    if block.slots[STEPS, lane] % _PROGRESS_EVERY == 0:
+        if (now - clock[MARK, lane]) * _MOST_STEPS < remaining * _PROGRESS_EVERY:
+            return STALLED
+        clock[MARK, lane] = now
+    worst = _largest(work, block.misfit, block.size, lane)
+    value, floor = work[block.state + worst, lane], work[block.floor + worst, lane]
+    change = abs(work[block.trial + worst, lane] - value)
+    if 0.0 < 5000.0 * step < remaining and change < 0.01 * (abs(value) + floor):
+        largest = abs(work[block.state + _largest(work, block.state, block.size, lane), lane])
+        if abs(value) < 1e-6 * largest:
+            work[block.floor + worst, lane] = min(100.0 * max(abs(value), floor), 1e-5 * largest)
+    return SOLVED
