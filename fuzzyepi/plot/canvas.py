@@ -23,6 +23,12 @@ def literal(text: str) -> str:
     return " " + escaped if escaped.startswith("_") else escaped
 
 
+def label_y(ax: Axes, text: str) -> None:
+    """Label the vertical axis; a short name stays upright, since an I on its side is a dash."""
+    upright: dict[str, Any] = {"rotation": 0, "ha": "right", "va": "center"}
+    ax.set_ylabel(literal(text), **(upright if len(text) <= 3 else {}))
+
+
 def line_style(index: int) -> dict[str, Any]:
     """Colour and dashes of the `index`th curve in a panel."""
     dashes = _DASHES[index // len(COLOURS) % len(_DASHES)]

@@ -1,0 +1,82 @@
+"""TOML files as people type them."""
+
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fuzzyepi.errors import InputError, quoted, suggestion
+from fuzzyepi.files.text import MEGABYTE, FilePath, read_text
+
+_LIMIT = 5 * MEGABYTE
+_LONG_STRING = r'"""(?:[^"\\]|\\.|"(?!""))*+"""|' + r"'''(?:[^']|'(?!''))*+'''"
+_STRING_OR_COMMENT = rf"""{_LONG_STRING}|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#[^\n]*+"""
+# TOML wants quotes around a key such as β or beta', which no one expects.
+_KEY = r"(?P<key>(?<![\w'′])[^\W\d][\w'′]*+)(?=[ \t]*=)"
+_ODD_SPACE = r"(?P<space>[\u00a0\u2007\u202f\u200b])"
+_PIECES = re.compile(f"{_KEY}|{_ODD_SPACE}|{_STRING_OR_COMMENT}", re.DOTALL)
+_HINTS = (
+    (r"[“”‘’]", 'use straight quotes ("), not curly ones'),
+    (r"^\s*(%|//|;)", "start a comment with #"),
+    (r"=\s*[-+]?\d+,\d+\s*(#|$)", "write decimals with a point, as in 0.35"),
+    (r"=\s*[-+]?(\.\d+|\d+\.)\s*(#|$)", "write a digit on each side of the point, as in 0.5"),
+    (r";\s*(#|$)", "remove the semicolon"),
+    (r"""=\s*[^\s"'\[{]""", 'put an expression or a fuzzy number in quotes: "tri(1, 2, 3)"'),
+    (r'^\s*"', "separate the items of a list with commas, and close it with ]"),
+)
+
+
+def read_toml(path: FilePath) -> dict[str, Any]:
+    """The content of a TOML file; a mistake is reported with its line and a likely mend."""
+    text = read_text(path, _LIMIT)
+    try:
+        return tomllib.loads(_PIECES.sub(_mended, text))
+    except RecursionError:
+        raise InputError(f"{path}: brackets are nested hundreds deep") from None
+    except ValueError as error:
+        raise InputError(_explained(str(error), text, path)) from None
+
+
+def _mended(piece: re.Match[str]) -> str:
+    return " " if piece["space"] else f'"{piece[0]}"' if piece["key"] else piece[0]
+
+
+def _explained(message: str, text: str, path: FilePath) -> str:
+    found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
+    lines = text.split("\n")
+    reason = found[1] if found else message.removesuffix(" (at end of document)")
+    row = int(found[2]) if found else len(text.rstrip().split("\n"))
+    line = lines[row - 1][:300]
+    hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "")
+    if "overwrite" in reason or "twice" in reason:
+        reason, hint = "this is given twice", "keep one"
+    elif line.count('"') % 2:
+        hint = "close the quotes"
+    hint = hint or 'expected a [section] or a line such as name = "value"'
+    return (
+        f"{path}, line {row}: {reason[:1].lower()}{reason[1:200]} in {quoted(line.strip())}; {hint}"
+    )
+
+
+def known_keys(
+    table: object, section: str, keys: Sequence[str], required: Sequence[str] = ()
+) -> dict[str, Any]:
+    """A table whose keys, in any letter case, are among `keys` and include `required`."""
+    where = f"{section}: " if section else ""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{where}expected a [{section}] section, found {quoted(table)}")
+    found = {}
+    for key, value in table.items():
+        if key.casefold() not in keys:
+            raise InputError(f"{where}unknown key {quoted(key)}{suggestion(key, keys)}")
+        if key.casefold() in found:
+            raise InputError(f"{where}{quoted(key)} is given twice; keep one")
+        found[key.casefold()] = value
+    for key in required:
+        if key not in found:
+            raise InputError(
+                f"{where}{key} is missing; add it"
+                if section
+                else f"the [{key}] section is missing; add it"
+            )
+    return found

@@ -1,0 +1,89 @@
+"""A model's rates, compiled and ready to integrate in ordinary or conformable time."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.models.compiler import compile_rates
+from fuzzyepi.models.expressions import TIME, Evaluator, Expr, apply, substitute, symbol
+from fuzzyepi.models.switches import Switches
+from fuzzyepi.solvers.batch import Batch, integrate
+
+
+class Dynamics(Protocol):
+    """Anything that carries a batch of states forward in time."""
+
+    def advance(
+        self,
+        inputs: Mapping[str, Floats],
+        initial: Floats,
+        start: float,
+        times: Floats,
+        *,
+        rtol: float,
+        keep_going: bool = False,
+    ) -> Batch:
+        """The states at `times` (a sorted row a trajectory, or one for all) from those at `start`.
+
+        `inputs` has an array for each input symbol. The first failure may end the batch unless
+        `keep_going`.
+        """
+
+
+class CompiledDynamics:
+    """Integrates rates written in terms of the compartments, time and the input symbols.
+
+    The conformable derivative of order θ is t^(1−θ) d/dt, which is d/dτ for τ = t^θ/θ. Integrating
+    in τ is exact, and has no singularity at t = 0. `span` is the time that the user is looking at.
+    """
+
+    def __init__(
+        self, rates: Mapping[str, Expr], span: tuple[float, float], order: Expr | None = None
+    ) -> None:
+        states, roots = list(rates), list(rates.values())
+        self._span = span
+        self._switches = Switches(roots, states)
+        self._order = None if order is None else Evaluator([order])
+        if order is not None:
+            clock = apply("max", order * symbol(TIME), 0.0) ** apply("div", 1.0, order)
+            roots = substitute(roots, {TIME: clock})
+        self._program, constants = compile_rates(roots, states)
+        self._constants = Evaluator(constants)
+
+    def advance(
+        self,
+        inputs: Mapping[str, Floats],
+        initial: Floats,
+        start: float,
+        times: Floats,
+        *,
+        rtol: float,
+        keep_going: bool = False,
+    ) -> Batch:
+        first, last = min(start, self._span[0]), max(times.max(), self._span[1])
+        switches = self._switches.between(inputs, first, last)
+        origin, span = np.array([[start]]), np.array([[first, last]])
+        if self._order is not None:
+            order = np.reshape(self._order(inputs)[0], (-1, 1))
+            origin, span, times, switches = (
+                t**order / order for t in (origin, span, times, switches)
+            )
+        # Error control cannot react to what falls between two evaluations of the rates.
+        steps = 500 if self._switches.follows_state else 100 if self._switches.follows_time else 1
+        batch = integrate(
+            self._program,
+            initial,
+            self._constants.columns(inputs, len(initial)),
+            origin[:, 0],
+            times,
+            switches=switches,
+            rtol=rtol,
+            max_step=np.diff(span).min() / steps,
+            keep_going=keep_going,
+        )
+        if self._order is None:
+            return batch
+        return replace(batch, reached=(order[:, 0] * batch.reached) ** (1 / order[:, 0]))

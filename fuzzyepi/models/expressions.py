@@ -1,0 +1,242 @@
+"""Expressions as immutable graphs: building, evaluating, substituting and differentiating them.
+
+Nothing here recurses, so a sum of thousands of terms is as welcome as a short one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+_T = TypeVar("_T")
+
+TIME = "t"
+
+NUMPY: dict[str, Callable[..., Any]] = {
+    "add": np.add,
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "pow": np.power,
+    "neg": np.negative,
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tanh": np.tanh,
+    "abs": np.abs,
+    "min": np.minimum,
+    "max": np.maximum,
+    "step": lambda x: np.heaviside(x, 1.0),
+}
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Expr:
+    """A "number" with a `value`, a "name" with a `name`, or an operation of `NUMPY` on `args`."""
+
+    op: str
+    args: tuple[Expr, ...] = ()
+    value: float = 0.0
+    name: str = ""
+
+    def __add__(self, other: Expr | float) -> Expr:
+        return apply("add", self, other)
+
+    def __sub__(self, other: Expr | float) -> Expr:
+        return apply("sub", self, other)
+
+    def __mul__(self, other: Expr | float) -> Expr:
+        return apply("mul", self, other)
+
+    def __truediv__(self, other: Expr | float) -> Expr:
+        return apply("div", self, other)
+
+    def __pow__(self, other: Expr | float) -> Expr:
+        return apply("pow", self, other)
+
+    def __neg__(self) -> Expr:
+        return apply("neg", self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle as a flat list, since pickle itself would recurse."""
+        nodes = list(walk([self]))
+        at = {node: position for position, node in enumerate(nodes)}
+        return _unflatten, ([(n.op, [at[a] for a in n.args], n.value, n.name) for n in nodes],)
+
+
+def _unflatten(rows: list[tuple[str, list[int], float, str]]) -> Expr:
+    nodes: list[Expr] = []
+    for op, args, value, name in rows:
+        nodes.append(Expr(op, tuple(nodes[position] for position in args), value, name))
+    return nodes[-1]
+
+
+def number(value: float) -> Expr:
+    return Expr("number", value=float(value))
+
+
+def symbol(name: str) -> Expr:
+    return Expr("name", name=name)
+
+
+ZERO, ONE = number(0), number(1)
+
+
+def next_of(compartment: str) -> str:
+    """The name that stands for a compartment at the next point of a time scale."""
+    return f"next({compartment})"
+
+
+def equals(expr: Expr, value: float) -> bool:
+    """Whether an expression is just this number."""
+    return expr.op == "number" and expr.value == value
+
+
+def apply(op: str, *operands: Expr | float) -> Expr:
+    """An operation on expressions, with numbers worked out and zeros and ones dropped."""
+    args = tuple(arg if isinstance(arg, Expr) else number(arg) for arg in operands)
+    left, right = args[0], args[-1]
+    if left.op == right.op == "number":
+        with np.errstate(all="ignore"):
+            return number(NUMPY[op](*(arg.value for arg in args)))
+    if op in ("add", "sub") and equals(right, 0):
+        return left
+    if op in ("add", "sub") and equals(left, 0):
+        return right if op == "add" else -right
+    if op in ("mul", "div", "pow") and equals(right, 1):
+        return left
+    if op == "mul" and equals(left, 1):
+        return right
+    if op == "mul" and any(equals(arg, 0) for arg in args):
+        return ZERO
+    return Expr(op, args)
+
+
+def walk(roots: Iterable[Expr]) -> Iterator[Expr]:
+    """Every node once, each after its arguments."""
+    seen: set[Expr] = set()
+    stack = [(root, False) for root in reversed(list(roots))]
+    while stack:
+        node, ready = stack.pop()
+        if ready:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            stack.append((node, True))
+            stack.extend((arg, False) for arg in reversed(node.args))
+
+
+def fold(roots: Iterable[Expr], visit: Callable[[Expr, list[_T]], _T]) -> list[_T]:
+    """For each root, `visit(node, what it gave for the node's arguments)`, from the leaves up."""
+    roots = list(roots)
+    found: dict[Expr, _T] = {}
+    for node in walk(roots):
+        found[node] = visit(node, [found[arg] for arg in node.args])
+    return [found[root] for root in roots]
+
+
+def names(*roots: Expr) -> list[str]:
+    """The names used, in order of appearance."""
+    return list(dict.fromkeys(node.name for node in walk(roots) if node.op == "name"))
+
+
+def substitute(roots: Iterable[Expr], values: Mapping[str, Expr]) -> list[Expr]:
+    """The expressions with some names replaced."""
+
+    def visit(node: Expr, args: list[Expr]) -> Expr:
+        if node.op == "name":
+            return values.get(node.name, node)
+        return node if tuple(args) == node.args else apply(node.op, *args)
+
+    return fold(roots, visit)
+
+
+class Evaluator:
+    """Expressions made ready for repeated evaluation on numbers or broadcastable arrays."""
+
+    def __init__(self, roots: Iterable[Expr]) -> None:
+        self._roots = list(roots)
+        self._nodes = list(walk(self._roots))
+        last_reader = {arg: node for node in self._nodes for arg in node.args}
+        self._spent: dict[Expr, list[Expr]] = {}
+        for arg in last_reader.keys() - set(self._roots):
+            self._spent.setdefault(last_reader[arg], []).append(arg)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evaluator, (self._roots,)
+
+    def __call__(self, values: Mapping[str, Any]) -> list[Any]:
+        found: dict[Expr, Any] = {}
+        with np.errstate(all="ignore"):
+            for node in self._nodes:
+                if not node.args:
+                    found[node] = values[node.name] if node.op == "name" else node.value
+                    continue
+                found[node] = NUMPY[node.op](*[found[arg] for arg in node.args])
+                for arg in self._spent.get(node, ()):
+                    del found[arg]
+        return [found[root] for root in self._roots]
+
+    def columns(self, values: Mapping[str, Any], count: int) -> np.ndarray:
+        """An array of `count` rows with a column an expression."""
+        table = np.empty((count, len(self._roots)))
+        for position, column in enumerate(self(values)):
+            table[:, position] = column
+        return table
+
+
+def evaluate(expr: Expr, values: Mapping[str, Any]) -> Any:
+    """The value of one expression; undefined operations give NaN or infinity."""
+    return Evaluator([expr])(values)[0]
+
+
+def derivatives(roots: Iterable[Expr], name: str) -> list[Expr]:
+    """Each expression's derivative by `name`: one-sided at a kink, and blind to a step's jump."""
+
+    def visit(node: Expr, slopes: list[Expr]) -> Expr:
+        if node.op == "name":
+            return ONE if node.name == name else ZERO
+        if node.op == "step" or all(equals(slope, 0) for slope in slopes):
+            return ZERO
+        return _chain_rule(node, slopes[0], slopes[-1])
+
+    return fold(roots, visit)
+
+
+def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
+    a, b = node.args[0], node.args[-1]
+    match node.op:
+        case "add" | "sub":
+            return apply(node.op, da, db)
+        case "mul":
+            return da * b + a * db
+        case "div":
+            return (da - node * db) / b
+        case "pow" if equals(db, 0):
+            return b * a ** (b - 1) * da
+        case "pow":
+            return node * (apply("log", a) * db + b / a * da)
+        case "min" | "max":
+            first_wins = apply("step", b - a if node.op == "min" else a - b)
+            return first_wins * da + (ONE - first_wins) * db
+        case "neg":
+            return -da
+        case "exp":
+            return node * da
+        case "log":
+            return da / a
+        case "sqrt":
+            return da / (node * 2)
+        case "sin":
+            return apply("cos", a) * da
+        case "cos":
+            return -apply("sin", a) * da
+        case "tanh":
+            return (ONE - node * node) * da
+        case _:  # abs
+            return (apply("step", a) * 2 - 1) * da

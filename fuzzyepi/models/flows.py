@@ -1,0 +1,64 @@
+"""Flows between compartments, and the names that users may give things."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.models.expressions import TIME, Expr
+from fuzzyepi.models.parser import NAME, parse
+
+_ARROW = re.compile(r"-+>|→")
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Individuals moving at `rate`. No source is a birth, and no target a death."""
+
+    source: str | None
+    target: str | None
+    rate: Expr
+    rate_text: str
+
+    def __str__(self) -> str:
+        return f"{self.source or ''} -> {self.target or ''}: {self.rate_text}".strip()
+
+
+def parse_flow(text: str, *, arrow_needed: bool = True) -> Flow:
+    """Read "S -> I: beta*S*I". Where no arrow is needed, "I: …" is a flow into I."""
+    ends, colon, rate = text.partition(":")
+    sides = [side.strip() for side in _ARROW.split(ends)]
+    if len(sides) == 1 and not arrow_needed:
+        sides.insert(0, "")
+    if not colon or len(sides) != 2:
+        raise InputError(f'expected a flow such as "S -> I: beta*S*I", found {quoted(text)}')
+    if sides[0] == sides[1]:
+        raise InputError(f"{quoted(text)}: a flow needs two different ends, or one empty end")
+    with located(f"flow {quoted(ends.strip())}"):
+        source, target = (checked_name(side) if side else None for side in sides)
+        return Flow(source, target, parse(rate.strip()), rate.strip())
+
+
+def checked_name(name: object) -> str:
+    """A name that expressions can refer to."""
+    text = unicodedata.normalize("NFC", name) if isinstance(name, str) else ""
+    if not re.fullmatch(NAME, text):
+        raise InputError(
+            f"{quoted(name)} cannot be a name; use letters, digits and _, starting with a letter"
+        )
+    if text == TIME:
+        raise InputError("'t' is the time; choose another name")
+    return text
+
+
+def texts(items: object, key: str) -> tuple[str, ...]:
+    """A list of texts, of which a single one may be given bare."""
+    if isinstance(items, str):
+        return (items,)
+    found = (
+        tuple(items) if isinstance(items, Iterable) and not isinstance(items, dict) else (items,)
+    )
+    if not all(isinstance(item, str) for item in found):
+        raise InputError(f"{key}: expected a list of quoted texts, found {quoted(items)}")
+    return tuple(map(str, found))

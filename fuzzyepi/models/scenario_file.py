@@ -1,0 +1,80 @@
+"""Reading a scenario file into the arguments of `Scenario`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.files.bundled import bundled_folder
+from fuzzyepi.files.text import FilePath
+from fuzzyepi.files.toml import known_keys, read_toml
+from fuzzyepi.models.model import Model
+from fuzzyepi.models.timeline import even_times
+from fuzzyepi.models.values import crisp
+from fuzzyepi.models.viral_load import ViralLoad
+
+FORMAT = 1
+
+_SECTIONS = ("format", "title", "model", "parameters", "initial", "time", "outputs", "viral_load")
+_MODEL_KEYS = (
+    *("flows", "infections", "equations", "infected"),
+    *("disease_free", "definitions", "compartments", "signed"),
+)
+_TIME_KEYS = ("start", "end", "points", "order")
+_LOAD_KEYS = ("load", "v_min", "v_sat", "v_max", "gamma_0", "beta_v", "gamma_v")
+_DEFAULT_POINTS = 201
+
+
+def read_scenario(path: FilePath) -> dict[str, Any]:
+    """The keyword arguments that a file, or the bundled example of that name, describes."""
+    document = read_toml(_or_example(Path(path)))
+    with located(str(path)):
+        for key, version in document.items():
+            if key.casefold() == "format" and version != FORMAT:
+                raise InputError(
+                    f"format {quoted(version)} is not the format {FORMAT} that this release reads; "
+                    "upgrade fuzzyepi"
+                )
+        sections = known_keys(document, "", _SECTIONS, required=("model", "initial", "time"))
+        if not isinstance(sections.setdefault("title", ""), str):
+            raise InputError("title: expected text in quotes")
+        sections.pop("format", None)
+        sections["model"] = _model(sections["model"])
+        if "viral_load" in sections:
+            sections["viral_load"] = _viral_load(sections["viral_load"])
+        return sections | _time(sections["time"])
+
+
+def _or_example(path: Path) -> Path:
+    example = bundled_folder("examples") / f"{path.name}.toml"
+    try:
+        return (
+            example if path.name == str(path) and not path.is_file() and example.is_file() else path
+        )
+    except (OSError, ValueError):  # not even a possible file name; reading it will say so
+        return path
+
+
+def _model(section: object) -> Model:
+    keys = known_keys(section, "model", _MODEL_KEYS)
+    with located("model"):
+        return Model(**keys)
+
+
+def _time(section: object) -> dict[str, Any]:
+    keys = known_keys(section, "time", _TIME_KEYS, required=("end",))
+    numbers = {"start": 0.0, "points": float(_DEFAULT_POINTS)}
+    for key in keys.keys() - {"order"}:
+        with located(f"time.{key}"):
+            numbers[key] = crisp(keys[key])
+    if numbers["points"] < 2 or numbers["points"] % 1:
+        raise InputError(f"time.points: expected a whole number from 2 up, found {keys['points']}")
+    with located("time"):
+        times = even_times(numbers["start"], numbers["end"], int(numbers["points"]))
+    return {"time": times, "order": keys.get("order")}
+
+
+def _viral_load(section: object) -> ViralLoad:
+    if isinstance(section, Mapping) and "v_m" in map(str.casefold, section):
+        raise InputError("viral_load: unknown key 'v_M'; did you mean 'v_sat'?")
+    return ViralLoad(**known_keys(section, "viral_load", _LOAD_KEYS, required=("load", "v_max")))

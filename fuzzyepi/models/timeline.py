@@ -1,0 +1,38 @@
+"""The times at which a scenario is reported."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.files.memory import require_memory
+
+
+def checked_times(times: ArrayLike | None) -> Floats:
+    """Rising times, of which the first is the start."""
+    try:
+        array = np.array(times, dtype=float)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    if array.ndim != 1 or len(array) < 2 or not np.isfinite(array).all():
+        raise InputError(
+            f"expected two or more times, such as numpy.linspace(0, 160, 161), not {quoted(times)}"
+        )
+    if (falls := np.flatnonzero(np.diff(array) <= 0)).size:
+        before, after = array[falls[0] : falls[0] + 2]
+        raise InputError(f"times must rise, but {after:g} follows {before:g}")
+    array.flags.writeable = False
+    return array
+
+
+def even_times(start: float, end: float, points: int) -> Floats:
+    """Evenly spaced times, both ends included."""
+    if not (math.isfinite(end - start) and end > start):
+        raise InputError(f"end must be after start, but end = {end:g} and start = {start:g}")
+    require_memory(64.0 * points, f"{points:,} times", "lower points")
+    # Dividing last keeps times such as 0.6 exact.
+    times = start + (end - start) * np.arange(points) / (points - 1)
+    times[-1] = end
+    return times

@@ -1,0 +1,142 @@
+"""Transmission and recovery that depend on a vaguely known viral load (Macufa, 4.10 and 4.18)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, interval
+from fuzzyepi.models.expressions import Expr, evaluate, names, number, substitute
+from fuzzyepi.models.parser import CONSTANTS, parse
+from fuzzyepi.models.values import Shape, Value, crisp, read_expression, read_value
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LOAD = "v"
+_SETTINGS = ("v_min", "v_sat", "v_max", "gamma_0")
+_STANDARD = {
+    "beta_v": "min(1, max(0, (v - v_min)/(v_sat - v_min)))",
+    "gamma_v": "1 - (1 - gamma_0)*v/v_max",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ViralLoad:
+    """A load `v` in [0, `v_max`], with the rates `beta_v` and `gamma_v` that parameters can use.
+
+    By default `beta_v` is 0 up to `v_min` and rises in a straight line to 1 at `v_sat`, and
+    `gamma_v` falls in a straight line from 1 at no load to `gamma_0` at `v_max`. Either may be
+    any expression of `v` instead.
+    """
+
+    load: Value
+    v_max: float
+    v_min: float | None = None
+    v_sat: float | None = None
+    gamma_0: float | None = None
+    beta_v: str | None = None
+    gamma_v: str | None = None
+    _number: FuzzyNumber = field(init=False, repr=False, compare=False)
+    _rates: dict[str, Expr] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        settings = {}
+        for key in _SETTINGS:
+            if key == "v_max" or getattr(self, key) is not None:
+                with located(f"viral_load.{key}"):
+                    settings[key] = crisp(getattr(self, key))
+                object.__setattr__(self, key, settings[key])
+        with located("viral_load.load"):
+            load = read_value(self.load)
+            if isinstance(load, Shape):
+                load = load.build(CONSTANTS)
+            elif isinstance(load, Expr):
+                load = interval(crisp(self.load), crisp(self.load))
+        object.__setattr__(self, "_number", load)
+        self._check()
+        rates, known = {}, {key: number(value) for key, value in settings.items()}
+        for key, standard in _STANDARD.items():
+            own = getattr(self, key)
+            with located(f"viral_load.{key}"):
+                rate = substitute([parse(standard) if own is None else read_expression(own)], known)
+            if own is not None or names(*rate) in ([], [LOAD]):
+                rates[key] = rate[0]
+        object.__setattr__(self, "_rates", rates)
+
+    def _check(self) -> None:
+        v_min, v_sat, v_max = self.v_min, self.v_sat, self.v_max
+        low, high = self._number.support
+        if v_max <= 0:
+            fault = f"v_max: must be positive, not {v_max:g}"
+        elif self.beta_v is None and (v_min is None or v_sat is None):
+            fault = f"{'v_min' if v_min is None else 'v_sat'}: missing; give it, or your own beta_v"
+        elif v_min is not None and not 0 <= v_min <= v_max:
+            fault = f"v_min: must lie between 0 and v_max = {v_max:g}, not at {v_min:g}"
+        elif v_min is not None and v_sat is not None and v_min >= v_sat:
+            fault = f"v_min: must be below v_sat, but v_min = {v_min:g} and v_sat = {v_sat:g}"
+        elif v_sat is not None and v_sat > v_max:
+            fault = f"v_sat: must be at most v_max, but v_sat = {v_sat:g} and v_max = {v_max:g}"
+        elif self.gamma_0 is not None and not 0 < self.gamma_0 <= 1:
+            fault = f"gamma_0: must be above 0 and at most 1, not {self.gamma_0:g}"
+        elif low < 0 or high > v_max:
+            fault = (
+                f"load: runs from {low:g} to {high:g}, but must lie within [0, v_max] = "
+                f"[0, {v_max:g}]; narrow it or raise v_max"
+            )
+        else:
+            return
+        raise InputError(f"viral_load.{fault}")
+
+    def beta(self, v: ArrayLike) -> Any:
+        """The transmission rate β(v)."""
+        return self._rate("beta_v", v)
+
+    def gamma(self, v: ArrayLike) -> Any:
+        """The recovery rate γ(v)."""
+        return self._rate("gamma_v", v)
+
+    def _rate(self, key: str, v: ArrayLike) -> Any:
+        if key not in self._rates:
+            raise InputError("viral_load: gamma_v needs gamma_0, or an expression of its own")
+        rate, loads = substitute([self._rates[key]], CONSTANTS)[0], np.asarray(v, float)
+        if others := [name for name in names(rate) if name != LOAD]:
+            raise InputError(f"viral_load.{key}: uses {quoted(others[0])}, so it needs a scenario")
+        if (outside := loads[~((loads >= 0) & (loads <= self.v_max))]).size:
+            raise InputError(f"a load must lie within [0, {self.v_max:g}], not at {outside[0]:g}")
+        return evaluate(rate, {LOAD: loads}) + 0 * loads
+
+    @property
+    def classification(self) -> str | None:
+        """ "weak" (never above v_min), "medium", "strong" (never below v_sat), or which of those
+        thresholds the load straddles; None without them."""
+        if self.v_min is None or self.v_sat is None:
+            return None
+        low, high = self._number.support
+        limits = {"v_min": self.v_min, "v_sat": self.v_sat}
+        if crossed := [name for name, limit in limits.items() if low < limit < high]:
+            return f"straddling {' and '.join(crossed)}"
+        return "weak" if high <= self.v_min else "strong" if low >= self.v_sat else "medium"
+
+    @property
+    def threshold_index(self) -> float | None:
+        """The highest possible load over v_min (Macufa, 4.15): up to 1, no one transmits.
+
+        None without a positive v_min.
+        """
+        return self._number.support[1] / self.v_min if self.v_min else None
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw β(v), γ(v) and the membership of the load."""
+        from fuzzyepi.plot.curves import draw_curves
+
+        ends = np.ravel(self._number.cut(self._number._outline_levels))
+        v = np.union1d(np.linspace(0, self.v_max, 501), ends)
+        curves = {"β(v)": self.beta(v), "load ρ(v)": self._number.membership(v)}
+        if "gamma_v" in self._rates:
+            curves["γ(v)"] = self.gamma(v)
+        return draw_curves(v, curves, xlabel="viral load v", ax=ax)
