@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 import fuzzyepi
+from fuzzyepi.cli import data, solutions
 from fuzzyepi.cli.output import say
 from fuzzyepi.errors import FuzzyEpiError, FuzzyEpiWarning, InputError
 
@@ -22,6 +23,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(solutions.envelope)
+app.command()(solutions.simulate)
+app.command()(data.data)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,14 +1,19 @@
 """Arguments and flags that several commands share, and their parsing."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.files.writing import check_writable
+
+if TYPE_CHECKING:
+    from fuzzyepi.scenario import Scenario
 
 
 def _table_destination(path: Path | None) -> Path | None:
@@ -55,6 +60,33 @@ Alphas = Annotated[
     str | None,
     typer.Option("--alphas", metavar="LIST", help="α-levels, such as 0,0.5,1.  [default: 11]"),
 ]
+Variables = Annotated[
+    str | None,
+    typer.Option("--variables", metavar="LIST", help="Only these variables, such as S,I."),
+]
+Effort = Annotated[float, typer.Option("--effort", help="Multiplies the search's samples.")]
+NewValues = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a value of the scenario; repeatable."),
+]
+
+
+def open_scenario(path: str, values: Iterable[str] | None = None) -> Scenario:
+    """The scenario that a command names, with the changes that `--set` asks for."""
+    from fuzzyepi.scenario import load
+
+    scenario = load(path)
+    with located("--set"):
+        return scenario.with_values(assignments(values)) if values else scenario
+
+
+def variable_names(text: str | None, scenario: Scenario) -> list[str]:
+    """The variables that `--variables` lists, or all."""
+    if text is None:
+        return list(scenario.variables)
+    with located("--variables"):
+        indices = [scenario._problem.index(name.strip()) for name in text.split(",")]
+    return [scenario.variables[index] for index in dict.fromkeys(indices)]
 
 
 def number(text: str, what: str) -> float:

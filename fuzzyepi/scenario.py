@@ -1,0 +1,129 @@
+"""A model with values and times: the starting point of every job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.files.layout import html_table
+from fuzzyepi.models.model import Model
+from fuzzyepi.models.problem import Problem
+from fuzzyepi.models.scenario_file import read_scenario
+from fuzzyepi.models.trajectory import Trajectory, simulate, warn_if_negative
+from fuzzyepi.models.values import Value
+from fuzzyepi.models.viral_load import ViralLoad
+
+if TYPE_CHECKING:
+    from fuzzyepi.arrays import Floats, Progress
+    from fuzzyepi.files.text import FilePath
+    from fuzzyepi.fuzzy.numbers import FuzzyNumber
+    from fuzzyepi.zadeh.envelope import Envelope
+
+
+class Scenario:
+    """A model, the values of its parameters and compartments, and the times to report.
+
+    A value is a number, a fuzzy number, or an expression of other values such as "1 - I". The
+    first of `time` is the start. `outputs` are further variables, `order` makes the derivative
+    conformable, and `viral_load` defines `v`, `beta_v` and `gamma_v`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        parameters: Mapping[str, Value] | None = None,
+        initial: Mapping[str, Value] | None = None,
+        time: ArrayLike | None = None,
+        *,
+        outputs: Mapping[str, str] | None = None,
+        order: Value | None = None,
+        viral_load: ViralLoad | None = None,
+        title: str = "",
+    ) -> None:
+        if not isinstance(model, Model):
+            hint = "; wrap a function with Model.from_function" if callable(model) else ""
+            raise InputError(f"expected a Model, found {quoted(model)}{hint}")
+        if not isinstance(viral_load, ViralLoad | None):
+            raise InputError(f"viral_load: expected a ViralLoad, found {quoted(viral_load)}")
+        self._problem = Problem(
+            model, parameters, initial, time, outputs=outputs, order=order, viral_load=viral_load
+        )
+        self.title = title
+
+    @property
+    def model(self) -> Model:
+        return self._problem.model
+
+    @property
+    def times(self) -> Floats:
+        return self._problem.times
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The compartments, then the outputs."""
+        return self._problem.variables
+
+    @property
+    def inputs(self) -> dict[str, FuzzyNumber]:
+        """The fuzzy values. An initial value goes by the name of its compartment."""
+        return dict(self._problem.inputs)
+
+    @property
+    def viral_load(self) -> ViralLoad | None:
+        return self._problem.viral_load
+
+    def with_values(self, values: Mapping[str, Value] | None = None, /, **more: Value) -> Scenario:
+        """A copy in which some parameters, initial values, the load `v` or the `order` differ."""
+        changed = object.__new__(Scenario)
+        changed._problem = self._problem.with_values({**(values or {}), **more})
+        changed.title = self.title
+        return changed
+
+    def simulate(self) -> Trajectory:
+        """The solution with each fuzzy input at the middle of its core."""
+        centre = self._problem.centre
+        solution = simulate(self._problem, centre, self.title)
+        warn_if_negative(self._problem, solution.values, lambda *_: centre, solution.values)
+        return solution
+
+    def envelope(
+        self,
+        alphas: ArrayLike | None = None,
+        *,
+        method: str = "search",
+        effort: float = 1,
+        progress: Progress | None = None,
+    ) -> Envelope:
+        """The α-level envelopes, by default at α = 0, 0.1, …, 1.
+
+        `effort` multiplies the search's samples. The methods "corners" and "sample" are there for
+        comparison, and can miss the extremes by far.
+        """
+        from fuzzyepi.zadeh.flow import flow_envelope
+
+        return flow_envelope(
+            self._problem, alphas, title=self.title, method=method, effort=effort, progress=progress
+        )
+
+    def __repr__(self) -> str:
+        title = f" {self.title!r}" if self.title else ""
+        fuzzy = ", ".join(self.inputs) or "none"
+        return f"<Scenario{title} of {', '.join(self.variables)}; fuzzy inputs: {fuzzy}>"
+
+    def _repr_html_(self) -> str:
+        given = self._problem.given
+        rows = [(name, value) for name, value in (given["parameters"] or {}).items()]
+        rows += [(f"initial {name}", value) for name, value in given["initial"].items()]
+        rows += [(key, given[key]) for key in ("order", "viral_load") if given[key] is not None]
+        rows.append(("time", f"{self.times[0]:g} to {self.times[-1]:g}, {len(self.times)} points"))
+        return html_table(self.title, ["name", "value"], rows)
+
+
+def load(path: FilePath) -> Scenario:
+    """The scenario in a TOML file, or the bundled example of that name."""
+    arguments = read_scenario(path)
+    with located(str(path)):
+        return Scenario(**arguments)

@@ -1,0 +1,192 @@
+"""The α-level envelopes of a fuzzy solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyepi.arrays import Floats, Progress
+from fuzzyepi.errors import InputError
+from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.fuzzy.numbers import alpha_grid, checked_alphas
+from fuzzyepi.models.trajectory import Trajectory
+from fuzzyepi.zadeh.extension import Extension, side_of
+from fuzzyepi.zadeh.objective import Objective
+from fuzzyepi.zadeh.quantity import FuzzyQuantity, kept_nested
+from fuzzyepi.zadeh.search import SETTLED, Extremes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ("time", "variable", "alpha", "lower", "upper")
+_SUMMARY = ("variable", "α", "highest value", "at time", "final value")
+
+
+class Envelope:
+    """For each variable, time and level α, the lowest and highest solution over the α-box.
+
+    `central` is the solution at the middle of the inputs' cores, and sets the variables and
+    times. `section(variable, time)` may give the objective at a time that is not among them.
+    """
+
+    def __init__(
+        self,
+        extension: Extension,
+        central: Trajectory,
+        alphas: ArrayLike | None = None,
+        *,
+        section: Callable[[int, float], Objective] | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._extension, self._section, self.central = extension, section, central
+        self.times, self.variables = central.times, central.variables
+        self.alphas = alpha_grid(alphas)
+        self._found = self._search(self.alphas, progress)
+        self._found.bounds.flags.writeable = False
+        self._extra: dict[float, Extremes] = {}
+        self.solves = self._found.solves
+        self.error_estimate = float(self._found.errors.max())
+        """As a share of a variable's peak; NaN for the methods that only serve for comparison."""
+
+    @property
+    def settled(self) -> bool:
+        """Whether the estimated error of every bound is below 1e-6 of its variable's peak."""
+        return self.error_estimate <= SETTLED
+
+    def _search(self, alphas: Floats, progress: Progress | None = None) -> Extremes:
+        def place(variable: int, time: int) -> str:
+            return f"{self.variables[variable]} at t = {self.times[time]:g}"
+
+        return self._extension.extremes(alphas, place, progress)
+
+    def _level(self, alpha: float) -> tuple[Floats, Floats]:
+        """Bounds and points at a level, which is searched for if it is not among the stored."""
+        level = checked_alphas(alpha)
+        if level.ndim:
+            raise InputError("give one α-level at a time")
+        nearest = int(np.abs(self.alphas - level).argmin())
+        if abs(self.alphas[nearest] - level) < 1e-12:
+            return self._found.bounds[nearest], self._found.points[nearest]
+        if float(level) not in self._extra:
+            self._extra[float(level)] = self._search(level[None])
+        found, inner = self._extra[float(level)], int(np.searchsorted(self.alphas, level))
+        around = self._found.bounds[np.clip([inner - 1, inner], 0, len(self.alphas) - 1)]
+        return kept_nested(found.bounds[0], *around), found.points[0]
+
+    def cut(self, variable: str, alpha: float) -> tuple[Floats, Floats]:
+        """`(lower, upper)` over time. A level that is not among `alphas` is searched for now."""
+        lower, upper = self._level(alpha)[0][:, self.central._index(variable)]
+        return lower.copy(), upper.copy()
+
+    def at(self, variable: str, time: float) -> FuzzyQuantity:
+        """A variable at one time, as a fuzzy number."""
+        index, whole = self.central._index(variable), self._extension.objective
+        if self._section is not None:
+            objective = self._section(index, float(time))
+        else:
+            moment = self._moment(time)
+            objective = Objective(
+                lambda points: whole.everywhere(points)[:, index, moment, None, None],
+                tolerance=whole.tolerance,
+            )
+        extension = replace(self._extension, objective=objective)
+        return FuzzyQuantity(extension, f"{variable} at t = {time:g}", self.alphas)
+
+    def worst_case(
+        self, variable: str, time: float | None = None, alpha: float = 0, bound: str = "upper"
+    ) -> dict[str, float]:
+        """The inputs whose solution touches the "upper" or "lower" bound at a time.
+
+        Without a time, that is where the bound is at its highest, or lowest.
+        """
+        side, index = side_of(bound), self.central._index(variable)
+        bounds, points = self._level(alpha)
+        curve = bounds[side, index] * (2 * side - 1)
+        moment = curve.argmax() if time is None else self._moment(time)
+        return self._extension.named(points[side, index, moment])
+
+    def _moment(self, time: float) -> int:
+        nearest = int(np.abs(self.times - time).argmin())
+        if not abs(self.times[nearest] - time) <= 1e-9 * np.ptp(self.times):
+            raise InputError(
+                f"t = {time:g} is not one of the envelope's times; the nearest is "
+                f"{self.times[nearest]:.12g}"
+            )
+        return nearest
+
+    def plot(self, variables: str | Sequence[str] | None = None, ax: Any = None) -> Any:
+        """Draw the bands, a panel for each variable. One name gives one axes, else an array."""
+        from fuzzyepi.plot.bands import draw_bands
+
+        chosen = self.central._indices(variables)
+        axes = draw_bands(
+            self.times,
+            self.alphas,
+            self._found.bounds[:, 0, chosen],
+            self._found.bounds[:, 1, chosen],
+            self.central.values[chosen],
+            [self.variables[index] for index in chosen],
+            title=self.central.title,
+            xlabel=self.central._time_label,
+            ax=ax,
+        )
+        return axes[0] if isinstance(variables, str) else axes
+
+    def _table(self) -> tuple[Sequence[str], Iterator[tuple[Any, ...]]]:
+        levels = self.alphas.tolist()
+        rows = (
+            (time, name, alpha, *ends)
+            for moment, time in enumerate(self.times.tolist())
+            for index, name in enumerate(self.variables)
+            for alpha, ends in zip(
+                levels, self._found.bounds[:, :, index, moment].tolist(), strict=True
+            )
+        )
+        return _COLUMNS, rows
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """Columns time, variable, alpha, lower and upper."""
+        import pandas as pd
+
+        header, rows = self._table()
+        return pd.DataFrame(rows, columns=list(header))
+
+    def _summary(self, variables: Sequence[str]) -> tuple[str, list[tuple[object, ...]]]:
+        shown = sorted({0, len(self.alphas) // 2, len(self.alphas) - 1})
+        rows: list[tuple[object, ...]] = []
+        for index, name in zip(self.central._indices(variables), variables, strict=True):
+            for level in shown:
+                lower, upper = self._found.bounds[level, :, index]
+                final = " to ".join(dict.fromkeys(f"{end[-1]:.6g}" for end in (lower, upper)))
+                rows.append(
+                    (name, self.alphas[level], upper.max(), self.times[upper.argmax()], final)
+                )
+        method = self._extension.method
+        quality = f"estimated error {self.error_estimate:.0e} of the peak"
+        if method != "search":
+            quality = f"method {method!r}, which may miss the true extremes"
+        caption = (
+            f"{self.central.title or 'Envelopes'}\n{len(self.alphas)} levels, {len(self.times)} "
+            f"times, fuzzy inputs: {', '.join(self._extension.inputs) or 'none'}; "
+            f"{self.solves:,} solves, {quality}"
+        )
+        return caption, rows
+
+    def __str__(self) -> str:
+        return self._text(self.variables)
+
+    def _text(self, variables: Sequence[str]) -> str:
+        caption, rows = self._summary(variables)
+        return f"{caption}\n\n{text_table(_SUMMARY, rows)}"
+
+    def __repr__(self) -> str:
+        size = f"{len(self.alphas)} levels, {len(self.times)} times"
+        return f"<Envelope of {', '.join(self.variables)}: {size}>"
+
+    def _repr_html_(self) -> str:
+        caption, rows = self._summary(self.variables)
+        return html_table(caption.replace("\n", ": "), _SUMMARY, rows)

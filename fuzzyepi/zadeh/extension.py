@@ -1,0 +1,93 @@
+"""A function of fuzzy inputs, whose α-cuts the search finds at any level."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats, Progress
+from fuzzyepi.errors import InputError, quoted, warn
+from fuzzyepi.fuzzy.numbers import FuzzyNumber
+from fuzzyepi.zadeh.objective import Objective
+from fuzzyepi.zadeh.search import SETTLED, Extremes, search
+
+_SIDES = ("lower", "upper")
+_RECHECKED = 192
+
+
+@dataclass(frozen=True, eq=False)
+class Extension:
+    """Zadeh's extension of an objective whose points hold a value for each of `inputs`.
+
+    `naming` turns a point into the values shown to the user, where those are not the inputs.
+    """
+
+    objective: Objective
+    inputs: Mapping[str, FuzzyNumber]
+    method: str = "search"
+    effort: float = 1
+    naming: Callable[[Floats], dict[str, float]] | None = None
+
+    def boxes(self, alphas: Floats) -> tuple[Floats, Floats]:
+        """`low[level, input]` and `high`: the α-box at each level."""
+        cuts = np.array([number.cut(alphas) for number in self.inputs.values()])
+        low, high = cuts.reshape(len(self.inputs), 2, len(alphas)).transpose(1, 2, 0)
+        return low, high
+
+    def extremes(
+        self, alphas: Floats, place: Callable[[int, int], str], progress: Progress | None = None
+    ) -> Extremes:
+        """The cuts at rising levels. `place(variable, time)` words a warning about a bound."""
+        low, high = self.boxes(alphas)
+        found = search(
+            self.objective, low, high, method=self.method, effort=self.effort, progress=progress
+        )
+        if self.method != "search":
+            return found
+        remedy = (
+            "the function may be unbounded or very rugged there; raise effort or narrow the inputs"
+        )
+        _warn_if_unsettled(found.errors, "the search has not settled", remedy, alphas, place)
+        if self.objective.precisely_at is None:
+            return found
+        solver_errors = self._solver_errors(found)
+        remedy = "the model amplifies small errors, as chaotic ones do; shorten the time span"
+        _warn_if_unsettled(solver_errors, "the solutions are inexact", remedy, alphas, place)
+        errors = np.maximum(found.errors, solver_errors)
+        return replace(found, errors=errors, solves=found.solves + min(_RECHECKED, errors.size))
+
+    def _solver_errors(self, found: Extremes) -> Floats:
+        """How far a spread of the bounds move when solved again more precisely."""
+        assert self.objective.precisely_at is not None
+        size = found.bounds.size
+        chosen = np.random.default_rng(0).choice(size, min(_RECHECKED, size), replace=False)
+        at = np.unravel_index(chosen, found.bounds.shape)
+        peaks = np.abs(found.bounds).max(axis=(0, 1, 3))
+        moved = self.objective.precisely_at(found.points[at], at[2], at[3]) - found.bounds[at]
+        errors = np.zeros_like(found.bounds)
+        errors[at] = np.abs(moved) / np.where(peaks > 0, peaks, 1)[at[2]]
+        return errors
+
+    def named(self, point: Floats) -> dict[str, float]:
+        if self.naming is not None:
+            return self.naming(point)
+        return dict(zip(self.inputs, point.tolist(), strict=True))
+
+
+def side_of(bound: str) -> int:
+    """The index of the "lower" or "upper" bound."""
+    if bound not in _SIDES:
+        raise InputError(f"bound must be 'lower' or 'upper', not {quoted(bound)}")
+    return _SIDES.index(bound)
+
+
+def _warn_if_unsettled(
+    errors: Floats, what: str, remedy: str, alphas: Floats, place: Callable[[int, int], str]
+) -> None:
+    if count := int((errors > SETTLED).sum()):
+        level, side, variable, time = map(int, np.unravel_index(errors.argmax(), errors.shape))
+        others = f" (and {count - 1} more, by less)" if count > 1 else ""
+        warn(
+            f"{what}: the {_SIDES[side]} bound of {place(variable, time)} at α = {alphas[level]:g} "
+            f"may be off by {errors.max():.1g} of the peak{others}; {remedy}"
+        )

@@ -1,0 +1,114 @@
+"""The function whose extremes are sought, and the record of the best values found so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats, Ints
+
+CELLS = 4_000_000
+"""How many values one call may return, which bounds the memory that a search needs."""
+_POINTS = 50_000
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A function from points (a row each) to finite `values[point, variable, time]`.
+
+    Neighbours along the last axis are assumed to have related extremes. `at(points, variables,
+    times)` may give one value a point more cheaply, and `precisely_at` more exactly, to gauge the
+    function's own error. Values are told apart down to `tolerance`, as a share of their size.
+    """
+
+    everywhere: Callable[[Floats], Floats]
+    shape: tuple[int, int] = (1, 1)
+    at: Callable[[Floats, Ints, Ints], Floats] | None = None
+    precisely_at: Callable[[Floats, Ints, Ints], Floats] | None = None
+    tolerance: float = 1e-8
+
+
+def scalar_objective(function: Callable[[Floats], Floats], tolerance: float = 1e-8) -> Objective:
+    """The objective of a function that gives one value a point."""
+    return Objective(lambda points: function(points).reshape(-1, 1, 1), tolerance=tolerance)
+
+
+class Ledger:
+    """Evaluates an objective within nested boxes, and keeps the best value of every *task*.
+
+    A task is one bound: a flat index into (box, side, variable, time). Side 0 is the lower bound,
+    kept negated as a *score* so that every task is a maximum. Points are in *unit* coordinates,
+    from 0 to 1 across the task's box.
+    """
+
+    def __init__(self, objective: Objective, low: Floats, high: Floats) -> None:
+        self.objective, self.low, self.high = objective, low, high
+        self.outputs = objective.shape[0] * objective.shape[1]
+        self.shape = (len(low), 2, *objective.shape)
+        self.best = np.full(len(low) * 2 * self.outputs, -np.inf)
+        self.where = np.zeros((len(self.best), low.shape[1]))
+        self.doubt = np.zeros(len(self.best))
+        """How much further a search that was cut short expected to get."""
+        self.solves = 0
+
+    def box(self, tasks: Ints) -> Ints:
+        return tasks // (2 * self.outputs)
+
+    def sign(self, tasks: Ints) -> Floats:
+        return tasks // self.outputs % 2 * 2.0 - 1.0
+
+    def variable(self, tasks: Ints) -> Ints:
+        return tasks % self.outputs // self.shape[3]
+
+    def tasks_of(self, box: int) -> Ints:
+        return np.arange(2 * self.outputs * box, 2 * self.outputs * (box + 1))
+
+    def peaks(self) -> Floats:
+        """Each variable's largest magnitude so far: the yardstick for its errors."""
+        peaks = np.abs(self.best.reshape(self.shape)).max(axis=(0, 1, 3))
+        return np.where(peaks > 0, peaks, 1.0)
+
+    def real(self, boxes: Ints | int, units: Floats) -> Floats:
+        """Unit coordinates as points, exactly on the box's faces at 0 and 1."""
+        low, high = self.low[boxes], self.high[boxes]
+        return np.where(units >= 1, high, np.minimum(low + units * (high - low), high))
+
+    def survey(self, boxes: Ints | int, units: Floats) -> Floats:
+        """`values[point, output]` at points few enough to hold in memory."""
+        self.solves += len(units)
+        return self.objective.everywhere(self.real(boxes, units)).reshape(len(units), self.outputs)
+
+    def scores(self, tasks: Ints, units: Floats) -> Floats:
+        """Each task's score at its own point."""
+        at, found = self.objective.at, np.empty(len(tasks))
+        chunk = max(1, min(_POINTS, CELLS // (self.shape[2] if at else self.outputs)))
+        for first in range(0, len(tasks), chunk):
+            part = slice(first, first + chunk)
+            boxes, outputs = self.box(tasks[part]), tasks[part] % self.outputs
+            if at is None:
+                found[part] = self.survey(boxes, units[part])[np.arange(len(boxes)), outputs]
+            else:
+                self.solves += len(boxes)
+                found[part] = at(self.real(boxes, units[part]), *np.divmod(outputs, self.shape[3]))
+        return found * self.sign(tasks)
+
+    def record(self, tasks: Ints, units: Floats, scores: Floats) -> None:
+        """Keep whichever of these beat their task's best."""
+        better = np.flatnonzero(scores > self.best[tasks])
+        np.maximum.at(self.best, tasks[better], scores[better])
+        winners = better[scores[better] == self.best[tasks[better]]]
+        self.where[tasks[winners]] = units[winners]
+
+    def record_survey(self, box: int, units: Floats, values: Floats) -> None:
+        """Offer every point of a survey to every task of its box."""
+        outputs = np.arange(self.outputs)
+        lowest, highest = values.argmin(axis=0), values.argmax(axis=0)
+        scores = np.r_[-values[lowest, outputs], values[highest, outputs]]
+        self.record(self.tasks_of(box), units[np.r_[lowest, highest]], scores)
+
+    def sweep(self, box: int, units: Floats) -> None:
+        """Survey and record any number of points."""
+        chunk = max(1, min(_POINTS, CELLS // self.outputs))
+        for first in range(0, len(units), chunk):
+            part = units[first : first + chunk]
+            self.record_survey(box, part, self.survey(box, part))
