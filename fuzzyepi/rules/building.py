@@ -1,0 +1,83 @@
+"""A rule base from Python values: ranges, terms and rule strings."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from fuzzyepi.errors import InputError, located, quoted, suggestion
+from fuzzyepi.fuzzy.shapes import Shape
+from fuzzyepi.rules.definition import Definition
+from fuzzyepi.rules.evaluation import one_number
+from fuzzyepi.rules.formats.declarations import read_shape
+from fuzzyepi.rules.formats.native import read_rule
+from fuzzyepi.rules.formats.sentences import RuleReader
+from fuzzyepi.rules.formats.source import Source, lines
+from fuzzyepi.rules.statements import Rule
+from fuzzyepi.rules.variables import Term, Variable, evenly_spaced
+
+_OUTPUT_SETTINGS = ("implication", "aggregation", "defuzzifier", "default", "hold", "clip")
+
+
+def build(
+    inputs: Mapping[str, Any],
+    outputs: Mapping[str, Any],
+    rules: str | Iterable[str],
+    settings: Mapping[str, Any],
+    **of_the_base: str,
+) -> Definition:
+    """See `RuleBase`. `settings` apply to every output that does not give its own."""
+    sides = []
+    for role, given, inherited in (("input", inputs, None), ("output", outputs, settings)):
+        if not isinstance(given, Mapping):
+            raise InputError(f"{role}s must be a dict such as {{'x': (0, 1, ['low', 'high'])}}")
+        variables = []
+        for name, entry in given.items():
+            with located(f"{role} {quoted(name)}"):
+                variables.append(_variable(name, entry, inherited))
+        sides.append(tuple(variables))
+    return Definition(sides[0], sides[1], _rules(RuleReader(*sides), rules), **of_the_base)
+
+
+def _variable(name: str, entry: Any, inherited: Mapping[str, Any] | None) -> Variable:
+    if isinstance(entry, Variable):
+        keys = ("clip",) if inherited is None else _OUTPUT_SETTINGS
+        own = {key: getattr(entry, key) for key in keys}
+        entry = (entry.low, entry.high, dict(entry.terms), own)
+    if isinstance(entry, str) or not isinstance(entry, Sequence) or len(entry) not in (3, 4):
+        raise InputError(f"expected (low, high, terms), found {quoted(entry)}")
+    low, high = one_number("low", entry[0]), one_number("high", entry[1])
+    own = entry[3] if len(entry) == 4 else {}
+    if not isinstance(own, Mapping):
+        raise InputError(f"expected a dict of settings after the terms, found {quoted(own)}")
+    allowed = ("clip",) if inherited is None else _OUTPUT_SETTINGS
+    settings = {**(inherited or {}), **own}
+    for key, value in settings.items():
+        if key not in allowed:
+            raise InputError(f"unknown setting {quoted(key)}{suggestion(key, allowed)}")
+        if key in ("hold", "clip") and not isinstance(value, bool):
+            raise InputError(f"{key} must be True or False, found {quoted(value)}")
+    if settings.get("default") is not None:
+        settings["default"] = one_number("default", settings["default"])
+    Variable(name, low, high, ())  # a bad range is reported as such, not as a bad triangle
+    return Variable(name, low, high, _terms(entry[2], low, high), **settings)
+
+
+def _terms(terms: Any, low: float, high: float) -> tuple[Term, ...]:
+    if isinstance(terms, Mapping):
+        return tuple(Term(name, _shape(name, shape)) for name, shape in terms.items())
+    if isinstance(terms, str) or not isinstance(terms, Iterable):
+        raise InputError(f"expected a list of names or a dict of shapes, found {quoted(terms)}")
+    return evenly_spaced(list(terms), low, high)
+
+
+def _shape(name: str, shape: Any) -> Shape:
+    """A shape from its text; `fe.tri` and `fe.trap` print as just that."""
+    return shape if isinstance(shape, Shape) else read_shape(Source(f"term {quoted(name)}", str(shape)))
+
+
+def _rules(reader: RuleReader, rules: str | Iterable[str]) -> tuple[Rule, ...]:
+    if not isinstance(rules, str):
+        if not isinstance(rules, Iterable):
+            raise InputError(f"expected a list of rules such as 'if … then …', found {quoted(rules)}")
+        rules = "\n".join(str(rule).replace("\n", " ") for rule in rules)
+    source = Source("rules", rules)
+    return tuple(read_rule(reader, source, offset, line) for offset, line in lines(rules))

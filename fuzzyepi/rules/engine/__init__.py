@@ -1,0 +1,1 @@
+"""Inference: a rule base becomes flat tables, and one compiled kernel runs over them."""

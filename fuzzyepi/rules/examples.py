@@ -1,0 +1,100 @@
+"""What a base is compared with or fitted to: tables, time series and runs of a model."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.errors import InputError, listed, quoted, suggestion
+from fuzzyepi.rules.evaluation import as_numbers
+from fuzzyepi.rules.formats.words import folded
+
+_TIME_NAMES = "time t step day week month year tempo passo dia semana mes ano".split()
+
+
+class Table(NamedTuple):
+    """Columns by name. `source` is the mapping, DataFrame or simulation that holds them."""
+
+    source: Any
+    names: tuple[str, ...]
+    times: Floats | None
+    compartments: tuple[str, ...]
+    """The columns that are states: neither times, nor a scenario's further outputs."""
+
+    def columns(self, names: Iterable[str]) -> Floats:
+        """The named columns, one a row."""
+        found = []
+        for name in names:
+            if name not in self.names:
+                raise InputError(f"the data have no column {quoted(name)}{suggestion(name, self.names)}")
+            found.append(as_numbers(name, self.source[name]))
+        if any(column.ndim != 1 or len(column) != len(found[0]) for column in found):
+            raise InputError(f"the columns {listed(names)} must be flat and of one length")
+        return np.where(np.isfinite(found), found, np.nan)
+
+    def step(self) -> float | None:
+        """The time from one row to the next, if there are times."""
+        if self.times is None or len(self.times) < 2:
+            return None
+        gaps = np.diff(self.times)
+        if not (even := (gaps > 0) & np.isclose(gaps, gaps[0], rtol=1e-3, atol=0)).all():
+            at = int(even.argmin())
+            raise InputError(
+                f"each row must be one step after the last, but the time goes from "
+                f"{self.times[at]:g} to {self.times[at + 1]:g}; fill in missing rows with blanks, "
+                "or give each run on its own"
+            )
+        return float((self.times[-1] - self.times[0]) / len(gaps))
+
+
+def as_table(data: Any) -> Table:
+    """A mapping, a DataFrame, a simulation, or a scenario (which is simulated)."""
+    if hasattr(data, "simulate") and hasattr(data, "model"):
+        return as_table(data.simulate())._replace(compartments=tuple(data.model.compartments))
+    if hasattr(data, "times") and hasattr(data, "variables"):
+        return Table(data, tuple(data.variables), np.asarray(data.times), tuple(data.variables))
+    if not hasattr(data, "keys"):
+        raise InputError(
+            f"expected columns by name, a simulation or a scenario, found {type(data).__name__}"
+        )
+    names = tuple(data.keys())
+    time = next((name for name in names if is_time(name)), None)
+    times = None if time is None else as_numbers(time, data[time])
+    return Table(data, names, times, tuple(name for name in names if not is_time(name)))
+
+
+def is_time(name: object) -> bool:
+    """Whether a column's name says that it holds times. T is left for a compartment."""
+    return name != "T" and folded(str(name)) in _TIME_NAMES
+
+
+def as_tables(data: Any) -> list[Table]:
+    """One table or several."""
+    if not isinstance(data, list | tuple):
+        return [as_table(data)]
+    if not data:
+        raise InputError("there are no data; give at least one table or run")
+    return [as_table(item) for item in data]
+
+
+def runs(tables: list[Table], names: Sequence[str]) -> list[Floats]:
+    """Each table as `run[variable, step]`, once all are known to take the same steps."""
+    steps = [step for table in tables if (step := table.step()) is not None]
+    if steps and not np.allclose(steps, steps[0], rtol=1e-3, atol=0):
+        raise InputError(f"the runs must share one time step, found {listed(f'{s:g}' for s in steps)}")
+    return [table.columns(names) for table in tables]
+
+
+def transitions(series: list[Floats], states: Sequence[int]) -> tuple[Floats, Floats]:
+    """Each row of some runs, and the change of the `states` from there to the next row."""
+    points = np.hstack([run[:, :-1] for run in series])
+    return complete(points, np.hstack([np.diff(run[list(states)]) for run in series]))
+
+
+def complete(points: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """The examples in which no value is missing."""
+    known = np.isfinite(points).all(axis=0) & np.isfinite(targets).all(axis=0)
+    if known.sum() < 2:
+        raise InputError(f"the data hold {known.sum()} complete examples; at least 2 are needed")
+    return points[:, known], targets[:, known]

@@ -1,0 +1,139 @@
+"""Which rules fire at a point, how strongly, and what they add up to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.rules.definition import Definition
+from fuzzyepi.rules.evaluation import Policy, described, evaluate, one_number, require_inputs
+from fuzzyepi.rules.formats.spelling import Speller
+from fuzzyepi.rules.operators import OPERATOR_CODES, combine
+from fuzzyepi.rules.statements import Clause, clauses
+from fuzzyepi.rules.surfaces import drawing_grid
+from fuzzyepi.rules.variables import Variable
+
+if TYPE_CHECKING:
+    from fuzzyepi.rules.engine.runner import Engine
+
+_LISTED = 30
+_DRAWN = 8
+
+
+class FiredRule(NamedTuple):
+    label: str
+    strength: float
+    text: str
+    position: int
+    """The rule's index in `RuleBase.rules`."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Explanation:
+    """The inference at one point: `fired` lists the rules, strongest first."""
+
+    inputs: Mapping[str, float]
+    outputs: Mapping[str, float]
+    fired: tuple[FiredRule, ...]
+    _base: Definition = field(compare=False)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Mamdani's picture: a row for each of the strongest rules, and one for their aggregate."""
+        from fuzzyepi.plot.rules_inference import Column, Panel, draw_inference
+
+        base, shown = self._base, sorted(self.fired[:_DRAWN], key=lambda rule: rule.position)
+        columns = []
+        for variable in base.inputs:
+            x, at = drawing_grid(variable, self.inputs[variable.name]), self.inputs[variable.name]
+            cells = []
+            for fired in shown:
+                parts = self._about(variable, clauses(base.rules[fired.position].condition))
+                curves = [base.truth(clause, {variable.name: x}) for clause in parts]
+                degrees = [float(base.truth(clause, self.inputs)) for clause in parts]
+                cut = [np.minimum(*pair) for pair in zip(curves, degrees, strict=True)]
+                cells.append(Panel(self._caption(parts), curves, cut))
+            columns.append(Column(variable.name, at, x, cells, None))
+        for output in base.outputs:
+            x = drawing_grid(output, *self._positions(output))
+            cells = []
+            for fired in shown:
+                parts = self._about(output, base.rules[fired.position].conclusions)
+                curves = [self._curve(output, clause, x) for clause in parts]
+                implied = [self._implied(output, clause, fired, x) for clause in parts]
+                cells.append(Panel(self._caption(parts), curves, implied))
+            columns.append(Column(output.name, self.outputs[output.name], x, cells, self._sum(output, x)))
+        rows = [f"{fired.label}\n{fired.strength:.3g}" for fired in shown]
+        note = f"The {_DRAWN} strongest of {len(self.fired)} rules" * (len(self.fired) > _DRAWN)
+        return draw_inference(rows, columns, note, ax)
+
+    @staticmethod
+    def _about(variable: Variable, parts: Any) -> list[Clause]:
+        return [part for part in parts if part.variable == variable.name and part.term is not None]
+
+    def _caption(self, parts: list[Clause]) -> str:
+        return ", ".join(map(Speller(self._base).hedged_term, parts)).replace('"', "")
+
+    def _positions(self, output: Variable) -> list[float]:
+        """The values of the Takagi–Sugeno terms that fired."""
+        rules = (self._base.rules[fired.position] for fired in self.fired if output.is_sugeno)
+        return [self._value(output, c) for r in rules for c in self._about(output, r.conclusions)]
+
+    def _value(self, output: Variable, clause: Clause) -> float:
+        *slopes, constant = output[str(clause.term)].parameters
+        return constant + sum(a * x for a, x in zip(slopes, self.inputs.values(), strict=False))
+
+    def _curve(self, output: Variable, clause: Clause, x: Floats) -> Floats:
+        if output.is_sugeno:
+            return (x == self._value(output, clause)).astype(float)
+        return self._base.truth(clause, {output.name: x})
+
+    def _implied(self, output: Variable, clause: Clause, fired: FiredRule, x: Floats) -> Floats:
+        strength = fired.strength ** (1 / np.prod(clause.hedges) if output.is_sugeno else 1)
+        return combine(OPERATOR_CODES[output.implication], strength, self._curve(output, clause, x))
+
+    def _sum(self, output: Variable, x: Floats) -> Floats:
+        total = np.zeros(len(x))
+        for fired in self.fired:
+            for clause in self._about(output, self._base.rules[fired.position].conclusions):
+                implied = self._implied(output, clause, fired, x)
+                total = combine(OPERATOR_CODES[output.aggregation], total, implied)
+        return total
+
+    def _summary(self) -> tuple[str, list[str], list[tuple]]:
+        base, count = self._base, len(self.fired)
+        caption = (
+            f"At {described(base.inputs, self.inputs.values())}: "
+            f"{described(base.outputs, self.outputs.values())}, "
+            f"from {count} of {len(base.rules)} rules"
+        )
+        rows: list[tuple] = [(rule.label, rule.strength, rule.text) for rule in self.fired[:_LISTED]]
+        rows += [("…", "", f"and {count - _LISTED:,} weaker ones")] * (count > _LISTED)
+        return caption, ["rule", "strength", ""], rows
+
+    def __repr__(self) -> str:
+        caption, header, rows = self._summary()
+        return f"{caption}\n{text_table(header, rows)}" if rows else caption
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._summary())
+
+
+def explain(engine: "Engine", policy: Policy, values: Mapping[str, Any]) -> Explanation:
+    base, speller = engine.base, Speller(engine.base)
+    require_inputs(base, values)
+    seen = {variable.name: one_number(variable.name, values[variable.name]) for variable in base.inputs}
+    outputs = evaluate(engine, policy, seen)
+    for variable in base.inputs:
+        if variable.clip or policy.outside == "clip":
+            seen[variable.name] = min(max(seen[variable.name], variable.low), variable.high)
+    strengths = (rule.weight * float(base.truth(rule.condition, seen)) for rule in base.rules)
+    fired = [
+        FiredRule(base.label(index), strength, speller.rule(base.rules[index]), index)
+        for index, strength in enumerate(strengths)
+        if strength > 0
+    ]
+    fired.sort(key=lambda rule: -rule.strength)
+    return Explanation(seen, outputs, tuple(fired), base)

@@ -1,0 +1,213 @@
+"""The `.rules` format."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from fuzzyepi.errors import InputError, quoted, suggestion
+from fuzzyepi.fuzzy.shapes import Shape, number_text
+from fuzzyepi.rules import operators
+from fuzzyepi.rules.definition import Definition, check_rule_count, check_variable
+from fuzzyepi.rules.formats.declarations import read_term, read_variable
+from fuzzyepi.rules.formats.sentences import RuleReader
+from fuzzyepi.rules.formats.source import (
+    Source,
+    as_comment,
+    lines,
+    opening_comment,
+    read_number,
+    without_comments,
+)
+from fuzzyepi.rules.formats.spelling import Speller
+from fuzzyepi.rules.formats.words import KEYWORDS, QUOTED, folded, unquoted, written
+from fuzzyepi.rules.statements import Rule
+from fuzzyepi.rules.variables import Variable, add_term, as_terms, check_name
+
+VERSION = 1
+
+_COMMENT = re.compile(rf"(?<![^\s(,]){QUOTED}|(?P<comment>#.*|^[ \t]*(?:%|//).*)", re.M)
+_LABEL = re.compile(rf'({QUOTED}|[^:"]{{1,400}}?):\s*(?=(?:if|se)\b)|\d+\.\s+', re.I)
+_FIRST_WORD = re.compile(r"\w+|\S")
+_SETTING = re.compile(r"(\w+)\s*:\s*(.*)")
+
+_ROLES = {"input": "input", "entrada": "input", "output": "output", "saida": "output"}
+_SETTINGS = {
+    "format": "formato",
+    "name": "nome",
+    "and": "e",
+    "or": "ou",
+    "implication": "implicacao",
+    "aggregation": "agregacao",
+    "defuzzifier": "defuzzificador",
+    "default": "padrao",
+    "hold": "manter",
+    "clip": "limitar",
+}
+_KEYS = {word: key for key, translation in _SETTINGS.items() for word in (key, translation)}
+_OF_THE_BASE = {"format": "format", "name": "name", "and": "conjunction", "or": "disjunction"}
+_CHOICES = {
+    "and": operators.CONJUNCTIONS,
+    "or": operators.DISJUNCTIONS,
+    "implication": operators.CONJUNCTIONS,
+    "aggregation": operators.AGGREGATIONS,
+    "defuzzifier": operators.DEFUZZIFIERS,
+}
+_ANSWERS = {"yes": True, "sim": True, "no": False, "nao": False}
+
+
+@dataclass
+class _Block:
+    """A variable, while its lines are being read."""
+
+    offset: int
+    role: str
+    header: tuple[str, float, float]
+    shapes: dict[str, Shape] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    indented: bool = False
+
+
+def read(source: Source) -> Definition:
+    blocks: list[_Block] = []
+    settings: dict[str, Any] = {}
+    sentences: list[tuple[int, int]] = []
+    text = without_comments(source.text, _COMMENT)
+    in_rules = False
+    for offset, line in lines(text):
+        first = folded(_FIRST_WORD.findall(line[:40])[0])
+        indented = offset > 0 and text[offset - 1] != "\n"
+        with source.at(offset):
+            if folded(line[:40]).rstrip(": ") in ("rules", "regras"):
+                in_rules = True
+            elif in_rules and sentences and _continues(line, first):
+                sentences[-1] = (sentences[-1][0], offset + len(line))
+            elif in_rules or ("=" not in line and (first in ("if", "se") or _LABEL.match(line))):
+                sentences.append((offset, offset + len(line)))
+                check_rule_count(len(sentences))
+                in_rules = True
+            elif (setting := _SETTING.fullmatch(line)) and (first in _KEYS or "=" not in line):
+                _set(*setting.groups(), settings, blocks[-1] if blocks else None, indented)
+            elif first in _ROLES and ("=" not in line or line.endswith("]")):
+                blocks.append(_Block(offset, _ROLES[first], read_variable(source, offset, line)))
+            elif "=" in line and blocks:
+                add_term(blocks[-1].shapes, *read_term(source, offset, line))
+                blocks[-1].indented = indented
+            else:
+                raise _not_understood(line, bool(blocks))
+
+    shared = {key: settings.pop(key) for key in list(settings) if key not in _OF_THE_BASE.values()}
+    inputs, outputs = _variables(source, blocks, shared)
+    reader = RuleReader(inputs, outputs)
+    rules = [read_rule(reader, source, start, text[start:stop]) for start, stop in sentences]
+    settings.pop("format", None)
+    with source.at(None):
+        description = opening_comment(source.text, ("#",))
+        return Definition(inputs, outputs, tuple(rules), description=description, **settings)
+
+
+def read_rule(reader: RuleReader, source: Source, offset: int, text: str) -> Rule:
+    """One rule, with its label if it has one."""
+    label, skipped = "", 0
+    if (match := _LABEL.match(text)) is not None:
+        with source.at(offset):
+            label, skipped = check_name(unquoted(match[1].strip())) if match[1] else "", match.end()
+    return reader.read(source, offset + skipped, text[skipped:].rstrip("; \n"), label)[0]
+
+
+def _continues(line: str, first: str) -> bool:
+    joins = KEYWORDS.get(first) in ("_AND", "_OR", "_THEN", "WEIGHT")
+    return joins and not _LABEL.match(line)
+
+
+def _not_understood(line: str, after_variable: bool) -> InputError:
+    term = "a term such as 'low = tri(0, 1, 2)', " * after_variable
+    hint = suggestion(line.split()[0], ["input", "output", "rules", "entrada", "saída", "regras"])
+    return InputError(
+        f"expected a variable such as 'input x in [0, 1]', {term}a setting or 'rules', "
+        f"found {quoted(line)}{hint if hint.endswith('?') else ''}"
+    )
+
+
+def _set(word: str, text: str, settings: dict, block: _Block | None, indented: bool) -> None:
+    key = _KEYS.get(folded(word))
+    if key is None:
+        raise InputError(f"unknown setting {quoted(word)}{suggestion(word, _SETTINGS)}")
+    if block is not None and key not in _OF_THE_BASE:
+        if block.role == "input" and key != "clip":
+            raise InputError(f"{key} is for outputs; move it under one, or to the top of the file")
+        if block.indented and not indented:
+            raise InputError(
+                f"indent {key} to give it to {quoted(block.header[0])}, or move it to the top of "
+                "the file to give it to every output"
+            )
+        settings = block.settings
+    if _OF_THE_BASE.get(key, key) in settings:
+        raise InputError(f"{key} is set twice; keep one")
+    settings[_OF_THE_BASE.get(key, key)] = _value(key, text)
+
+
+def _value(key: str, text: str) -> object:
+    if key in _CHOICES:
+        return operators.chosen(key, text, _CHOICES[key])
+    if key == "default":
+        return read_number(text.replace(",", "."), finite=False)
+    if key == "name":
+        return unquoted(text)
+    if key == "format":
+        if text != str(VERSION):
+            raise InputError(
+                f"this file is in format {quoted(text)}, but this fuzzyepi reads format {VERSION}; "
+                "upgrade fuzzyepi"
+            )
+        return VERSION
+    if folded(text) not in _ANSWERS:
+        raise InputError(f"{key} must be yes or no, found {quoted(text)}")
+    return _ANSWERS[folded(text)]
+
+
+def _variables(
+    source: Source, blocks: list[_Block], shared: dict[str, Any]
+) -> tuple[tuple[Variable, ...], tuple[Variable, ...]]:
+    count = sum(block.role == "input" for block in blocks)
+    found: list[Variable] = []
+    for block in sorted(blocks, key=lambda block: block.role):
+        is_output = block.role == "output"
+        inherited = {key: value for key, value in shared.items() if is_output or key == "clip"}
+        with source.at(block.offset):
+            terms = as_terms(block.shapes)
+            variable = Variable(*block.header, terms, **inherited | block.settings)
+            check_variable(variable, found, count if is_output else None)
+        found.append(variable)
+    return tuple(found[:count]), tuple(found[count:])
+
+
+def write(base: Definition) -> str:
+    heading = as_comment(base.description, "#")
+    if base.name:
+        heading.append(f"name: {written(' '.join(base.name.split()))}")
+    heading += [f"and: {base.conjunction}"] * (base.conjunction != "min")
+    heading += [f"or: {base.disjunction}"] * (base.disjunction != "max")
+    speller = Speller(base)
+    rules = [
+        f"  {written(rule.label) + ': ' if rule.label else ''}{speller.rule(rule)}"
+        for rule in base.rules
+    ]
+    sections = [
+        heading,
+        *(_variable_lines("input", variable) for variable in base.inputs),
+        *(_variable_lines("output", variable) for variable in base.outputs),
+        ["rules", *rules],
+    ]
+    return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
+
+
+def _variable_lines(role: str, variable: Variable) -> list[str]:
+    usual = Variable(variable.name, variable.low, variable.high, variable.terms)
+    ends = f"[{number_text(variable.low)}, {number_text(variable.high)}]"
+    found = [f"{role} {written(variable.name)} in {ends}"]
+    found += [f"  {written(name)} = {shape}" for name, shape in variable.terms]
+    for key in _SETTINGS:
+        if key not in _OF_THE_BASE and (value := getattr(variable, key)) != getattr(usual, key):
+            text = "yes" if value is True else value if isinstance(value, str) else number_text(value)
+            found.append(f"  {key}: {text}")
+    return found

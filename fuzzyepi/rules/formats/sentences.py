@@ -1,0 +1,115 @@
+"""Reading `if … then …`, the part that `.rules`, `.fcl` and `.fll` have in common."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedToken
+from lark.lexer import Lexer
+
+from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.rules.definition import check_conclusion
+from fuzzyepi.rules.formats.scanner import Names, Scanner, Vocabulary
+from fuzzyepi.rules.formats.source import Source
+from fuzzyepi.rules.formats.words import FUZZYLITE_HEDGES, OWN_HEDGES
+from fuzzyepi.rules.operators import NOT
+from fuzzyepi.rules.statements import Clause, Condition, Rule, joined, under
+from fuzzyepi.rules.variables import Variable
+
+_GRAMMAR = """
+start: _IF either _THEN conclusions [WEIGHT]
+
+?either: both (_OR both)*
+?both: unit (_AND unit)*
+?unit: clause | _OPEN either _CLOSE | HEDGE unit -> hedged
+clause: VARIABLE HEDGE? _IS HEDGE* TERM
+
+conclusions: _conclusion ((_AND | _COMMA)? _conclusion)*
+_conclusion: clause | _OPEN clause _CLOSE
+
+%declare _IF _THEN _OR _AND _IS _OPEN _CLOSE _COMMA VARIABLE TERM HEDGE WEIGHT
+"""
+
+
+class _Tokens(Lexer):
+    def __init__(self, configuration: Any) -> None:
+        pass
+
+    def lex(self, scanner: Scanner) -> Iterator[Token]:  # type: ignore[override]
+        return iter(scanner)
+
+
+class _Builder(Transformer):
+    start = conclusions = tuple
+
+    def either(self, parts: list[Condition]) -> Condition:
+        return joined("or", parts)
+
+    def both(self, parts: list[Condition]) -> Condition:
+        return joined("and", parts)
+
+    def hedged(self, parts: list[Any]) -> Condition:
+        return under((parts[0].value,), parts[1])
+
+    def clause(self, tokens: list[Token]) -> Clause:
+        variable, *hedges, term = (token.value for token in tokens)
+        return Clause(variable, term, tuple(hedges))
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer=_Tokens, transformer=_Builder())
+
+
+class RuleReader:
+    """Reads the rules over some variables, in our own dialect or in fuzzylite's."""
+
+    def __init__(
+        self,
+        inputs: Sequence[Variable],
+        outputs: Sequence[Variable],
+        *,
+        fuzzylite: bool = False,
+        any_case: bool = False,
+    ) -> None:
+        self._outputs = {output.name: output for output in outputs}
+        self._fuzzylite = fuzzylite
+        self._vocabulary = Vocabulary(
+            Names((variable.name for variable in inputs), any_case),
+            Names(self._outputs, any_case),
+            {v.name: Names((term.name for term in v.terms), any_case) for v in (*inputs, *outputs)},
+            FUZZYLITE_HEDGES if fuzzylite else OWN_HEDGES,
+        )
+
+    def read(self, source: Source, offset: int, text: str, label: str = "") -> list[Rule]:
+        """The rule in `text`; or several, where fuzzylite gives its conclusions unequal strengths."""
+        scanner: Any = Scanner(source, offset, text, self._vocabulary)
+        try:
+            condition, conclusions, weight = _parser().parse(scanner)  # type: ignore[misc]
+        except UnexpectedToken as error:
+            ended = error.token.type == "$END"
+            raise source.error(
+                offset + len(text) if ended else error.token.start_pos,
+                f"expected {scanner.connectives}, found {'the end' if ended else quoted(error.token)}",
+            ) from None
+        with source.at(offset):
+            rule = Rule(condition, conclusions, 1.0 if weight is None else weight.value, label)
+            if self._fuzzylite and any(conclusion.hedges for conclusion in rule.conclusions):
+                return _with_hedged_strengths(rule)
+            for conclusion in rule.conclusions:
+                check_conclusion(conclusion, self._outputs[conclusion.variable])
+        return [rule]
+
+
+def _with_hedged_strengths(rule: Rule) -> list[Rule]:
+    """In fuzzylite, a hedge after `then` acts on the rule's strength, from there to its end."""
+    rules, condition = [], rule.condition
+    for conclusion in rule.conclusions:
+        if NOT in conclusion.hedges or rule.weight != 1:
+            raise InputError(
+                "fuzzylite applies a hedge after 'then' to the rule's strength, which cannot be "
+                "read together with 'not' or a weight; move the hedge into the condition"
+            )
+        condition = under(conclusion.hedges, condition)
+        rules.append(Rule(condition, (Clause(conclusion.variable, conclusion.term),)))
+    return rules

@@ -1,0 +1,42 @@
+"""Finding and reading a rule base's file."""
+
+import os
+import re
+from pathlib import Path
+
+from fuzzyepi.errors import InputError, listed, quoted, suggestion
+from fuzzyepi.files.bundled import bundled_folder
+from fuzzyepi.files.text import FilePath, read_text
+from fuzzyepi.rules.formats import format_named, format_of
+from fuzzyepi.rules.formats.source import Source
+from fuzzyepi.rules.rulebase import RuleBase
+
+_SIGNS = {"fis": r"\[System\]", "fcl": r"FUNCTION_BLOCK\b", "fll": r"(Engine|InputVariable):"}
+
+
+def load_rules(path: FilePath) -> RuleBase:
+    """Read a `.rules`, `.fis`, `.fcl` or `.fll` file, or a bundled base by name, such as "sir"."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a file's name, found {quoted(path)}")
+    found = find_file(path, ".rules")
+    text = read_text(found)
+    shown = (name for name, sign in _SIGNS.items() if re.search(rf"(?im)^[ \t]*{sign}", text))
+    reader = format_named(format_of(found) or next(shown, "rules"))
+    return RuleBase._of(reader.read(Source(str(found), text)))
+
+
+def find_file(path: FilePath, ending: str) -> FilePath:
+    """The user's own file if there is one, and otherwise the bundled one of that name."""
+    given = Path(path)
+    if os.path.isfile(given):
+        return path
+    bundled = {file.stem: file for file in sorted(bundled_folder("rulebases").glob(f"*{ending}"))}
+    if given.parent == Path("rulebases") and given.suffix == ending and not given.parent.exists():
+        return bundled.get(given.stem, path)
+    if os.fspath(path) in bundled:
+        return bundled[os.fspath(path)]
+    if given.suffix or len(given.parts) != 1 or os.path.exists(given):
+        return path
+    hint = suggestion(given.name, [*bundled, *(file.name for file in Path().glob(f"*{ending}"))])
+    hint = hint if hint.endswith("?") else f"; the bundled ones are {listed(bundled)}"
+    raise InputError(f"{path}: no such file or bundled rule base{hint}")

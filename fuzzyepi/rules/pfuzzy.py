@@ -1,0 +1,179 @@
+"""A rule base as a dynamical system: x(k+1) = x(k) + Δx, or dx/dt = Δx."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.errors import ComputationError, InputError, listed, located, quoted, warn
+from fuzzyepi.files.memory import require_memory
+from fuzzyepi.rules.definition import Definition
+from fuzzyepi.rules.evaluation import (
+    Policy,
+    described,
+    one_number,
+    report_outside,
+    require_inputs,
+    whole_number,
+)
+from fuzzyepi.rules.trajectory import Trajectory
+
+if TYPE_CHECKING:
+    from fuzzyepi.rules.engine.runner import Engine
+
+MAX_STEPS = 10_000_000
+_PREFIXES = ("Δ", "∆", "d", "d_", "Δ ", "delta", "delta_", "delta ", "Delta", "Delta_", "Delta ")
+_STALLED = 20_000  # solver steps within one step of the run
+
+
+def find_changes(base: Definition, named: Mapping[str, str] | None = None) -> dict[int, int]:
+    """For each state, by its number as an input, the number of the output that is its change."""
+    pairs = {
+        base.input_named(state).name: base.output_named(change).name
+        for state, change in (named or {}).items()
+    }
+    outputs = {output.name: index for index, output in enumerate(base.outputs)}
+    found = {}
+    for index, variable in enumerate(base.inputs):
+        spellings = [prefix + variable.name for prefix in _PREFIXES]
+        fitting = [name for name in spellings if name in outputs and name not in pairs.values()]
+        if variable.name not in pairs and len(fitting) > 1:
+            raise InputError(f"{listed(fitting)} could each be the change of {variable.name}; keep one")
+        if change := pairs.get(variable.name) or next(iter(fitting), None):
+            found[index] = outputs[change]
+    if len(set(found.values())) < len(found):
+        raise InputError("one output is given as the change of two inputs; give each its own")
+    if not found:
+        name, output = base.inputs[0].name, base.outputs[0].name
+        raise InputError(
+            f"this is not a p-fuzzy system: no output is the change of an input. Call it Δ{name} or "
+            f"d{name}, or pair them: --change {name}={output}, or changes= in Python"
+        )
+    return found
+
+
+class System:
+    """A p-fuzzy system, with the columns that are derived from its states."""
+
+    def __init__(
+        self,
+        engine: "Engine",
+        policy: Policy,
+        changes: Mapping[str, str] | None,
+        derived: Mapping[str, str] | None = None,
+    ) -> None:
+        from fuzzyepi.models.parser import parse
+
+        self.engine, self.base, self.policy = engine, engine.base, policy
+        self.changes = find_changes(self.base, changes)
+        self.states = [self.base.inputs[index].name for index in self.changes]
+        self.derived = {}
+        for name, text in (derived or {}).items():
+            with located(f"derived {quoted(name)}"):
+                if name in self.base.variables:
+                    raise InputError("the rule base already has a variable of this name")
+                self.derived[name] = parse(str(text))
+
+    def check_names(self, values: Mapping[str, Any]) -> None:
+        """Require every input, and allow besides only what the derived columns use."""
+        from fuzzyepi.models.expressions import names
+
+        require_inputs(self.base, values)
+        used = names(*self.derived.values())
+        for name in values:
+            if name not in used or name in self.derived:
+                self.base.input_named(name)
+        for name, expression in self.derived.items():
+            known = {*values, *list(self.derived)[: list(self.derived).index(name)], "N", "pi", "t"}
+            if unknown := [other for other in names(expression) if other not in known]:
+                raise InputError(
+                    f"derived {quoted(name)} uses {listed(unknown)}; give a value with the start"
+                )
+
+    def columns(self, start: Mapping[str, Any], path: Floats, times: Floats) -> dict[str, Floats]:
+        """The states and the derived columns of `path[input, …, step]`."""
+        from fuzzyepi.models.expressions import evaluate
+
+        values = {"N": sum(start[name] for name in self.states), "pi": np.pi, "t": times, **start}
+        values |= {variable.name: row for variable, row in zip(self.base.inputs, path, strict=True)}
+        for name, expression in self.derived.items():
+            values[name] = evaluate(expression, values) + np.zeros(path.shape[1:])
+        return {name: values[name] for name in (*self.states, *self.derived)}
+
+    def rates(self, points: Floats) -> Floats:
+        """Δx of each state at `points[input, row]`."""
+        return self.engine.evaluate(points)[0][list(self.changes.values())]
+
+    def run(self, values: Mapping[str, Any], steps: int, dt: float, continuous: bool) -> Trajectory:
+        """One trajectory, for as long as rules fire."""
+        self.check_names(values)
+        start = {name: one_number(name, value) for name, value in values.items()}
+        times = step_times(steps, dt, len(self.base.variables) + len(self.derived))
+        first = np.array([[start[variable.name]] for variable in self.base.inputs])
+        if continuous:
+            path, stop = self._flow(first[:, 0], steps)
+        else:
+            path = self.engine.iterate(first, self.changes, steps)[:, 0]
+            path = path[:, : np.isfinite(path).all(axis=0).sum()]
+            stop = (path.shape[1] - 1.0, path[:, -1]) if path.shape[1] <= steps else None
+        # The last state of a complete run is never shown to the rules.
+        report_outside(self.base, self.policy, path if stop else path[:, :-1], "steps")
+
+        stopped = ""
+        if stop is not None:
+            problem = f"at step {stop[0]:.6g}, where {described(self.base.inputs, stop[1])}"
+            endless = not continuous and np.isfinite(self.rates(stop[1][:, None])).all()
+            problem = f"the state overflows {problem}" if endless else f"no rule fires {problem}"
+            if self.policy.gap == "error":
+                raise ComputationError(f"{problem}; add a rule there")
+            if self.policy.gap == "hold":
+                warn(f"{problem}; the state is held from there on")
+                path = np.c_[path, np.repeat(stop[1][:, None], steps + 1 - path.shape[1], axis=1)]
+            else:
+                warn(stopped := f"{problem}; the run stops there")
+        times = times[: path.shape[1]]
+        return Trajectory(times, self.columns(start, path, times), stopped, dt != 1)
+
+    def _flow(self, first: Floats, steps: int) -> tuple[Floats, tuple[float, Floats] | None]:
+        """The solution of dx/dt = Δx at whole times, and where it stopped if it did."""
+        from scipy.integrate import RK45
+
+        def slope(_: float, x: Floats) -> Floats:
+            rates = np.zeros(len(x))
+            rates[list(self.changes)] = self.rates(x[:, None])[:, 0]
+            return rates
+
+        path = [first[:, None]]
+        if not steps or np.isnan(slope(0, first)).any():
+            return path[0], (0.0, first) if steps else None
+        spans = np.array([variable.high - variable.low for variable in self.base.inputs])
+        # A step into a gap has a NaN error and is refused, so the solver creeps up to its edge.
+        solver = RK45(slope, 0, first, steps, rtol=1e-10, atol=1e-12 * spans, first_step=1e-3)
+        reached = effort = 0
+        while solver.status == "running" and reached < steps:
+            solver.step()
+            effort += 1
+            pace = np.max(np.abs(solver.f) / spans)
+            ahead = solver.y + 1e-11 * solver.f / max(pace, 1e-6)
+            if solver.status != "failed" and int(solver.t) > reached:
+                path.append(solver.dense_output()(np.arange(reached + 1, int(solver.t) + 1)))
+                reached, effort = int(solver.t), 0
+            if reached < steps and (solver.status == "failed" or np.isnan(slope(0, ahead)).any()):
+                return np.hstack(path), (float(solver.t), solver.y)
+            if effort > _STALLED:
+                raise ComputationError(
+                    f"the continuous solution is stuck at time {solver.t:.6g}, where "
+                    f"{described(self.base.inputs, solver.y)} and the change jumps; make the terms "
+                    "overlap there, or use discrete steps"
+                )
+        return np.hstack(path), None
+
+
+def step_times(steps: int, dt: float, columns: int) -> Floats:
+    """The times of a run, once its length has been checked."""
+    steps = whole_number("steps", steps, 0, MAX_STEPS)
+    if one_number("dt", dt) <= 0:
+        raise InputError(f"dt must be above zero, found {dt}")
+    require_memory(32.0 * steps * columns, f"{steps:,} steps", "ask for fewer steps")
+    return np.arange(steps + 1) * float(dt)

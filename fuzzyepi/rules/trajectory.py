@@ -1,0 +1,153 @@
+"""A run of a p-fuzzy system, and its comparison with a classical model."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.errors import InputError, listed, quoted, suggestion
+from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.rules.evaluation import one_number
+from fuzzyepi.rules.examples import as_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Trajectory:
+    """The states at each step, from 0: `trajectory["I"]` is an array."""
+
+    def __init__(
+        self, times: Floats, columns: Mapping[str, Floats], stopped: str, timed: bool
+    ) -> None:
+        self._times, self._columns = times, dict(columns)
+        self._stopped, self._timed = stopped, timed
+        for array in (times, *columns.values()):
+            array.flags.writeable = False
+
+    @property
+    def times(self) -> Floats:
+        """The step numbers, multiplied by `dt`."""
+        return self._times
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The states, then the derived columns."""
+        return tuple(self._columns)
+
+    @property
+    def stopped(self) -> str:
+        """Where and why the run ended early; empty if it took every step."""
+        return self._stopped
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._columns:
+            raise InputError(f"the run has no {quoted(name)}{suggestion(name, self._columns)}")
+        return self._columns[name]
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A column `step`, then one for each variable."""
+        import pandas as pd
+
+        return pd.DataFrame({"step": np.arange(len(self._times)), **self._columns})
+
+    def compare(self, classical: Any, population: float | None = None) -> "Comparison":
+        """The distance from a scenario, a simulation or a table that has the same times.
+
+        Errors are shares of `population`: by default, the sum of the classical compartments at first.
+        """
+        table = as_table(classical)
+        if not (names := [name for name in self._columns if name in table.names]):
+            raise InputError(f"the run has {listed(self._columns)}, but none is in {listed(table.names)}")
+        values = table.columns(names)
+        count = min(values.shape[1], len(self._times))
+        if table.times is not None and "step" not in table.names:
+            if not np.allclose(table.times[:count] - table.times[0], self._times[:count], rtol=1e-6):
+                raise InputError(
+                    f"the classical times are {table.step():g} apart, but the run's steps are "
+                    f"{self._times[1]:g}; simulate with the same dt"
+                )
+        if population is None:
+            population = float(np.sum(table.columns(table.compartments)[:, 0]))
+        if one_number("population", population) <= 0:
+            raise InputError(f"the population must be above zero, found {population:g}")
+        return Comparison(self, dict(zip(names, values[:, :count], strict=True)), population)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Every variable against the step, or against time if `dt` was given."""
+        from fuzzyepi.plot.curves import draw_curves
+
+        return draw_curves(
+            self._times,
+            self._columns,
+            xlabel=self._axis,
+            title="Stopped where no rule fires" * bool(self._stopped),
+            dots=len(self._times) <= 60,
+            ax=ax,
+        )
+
+    @property
+    def _axis(self) -> str:
+        return "time" if self._timed else "step"
+
+    def _summary(self) -> tuple[str, list[str], list[list[object]]]:
+        caption = f"{len(self._times) - 1:,} steps" + f"; {self._stopped}" * bool(self._stopped)
+        rows: list[list[object]] = [
+            [name, values[0], values[-1], values.max(), int(values.argmax())]
+            for name, values in self._columns.items()
+        ]
+        return caption, ["variable", "first", "last", "peak", "at step"], rows
+
+    def __repr__(self) -> str:
+        caption, header, rows = self._summary()
+        return f"{caption}\n{text_table(header, rows)}"
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._summary())
+
+
+class Comparison:
+    """How far a p-fuzzy run is from a classical one, over the steps that both have."""
+
+    def __init__(self, run: Trajectory, classical: Mapping[str, Floats], population: float) -> None:
+        self._run, self._classical, self._population = run, classical, population
+        self._distances = {
+            name: np.abs(run[name][: len(values)] - values) / population
+            for name, values in classical.items()
+        }
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """Each variable's largest distance, as a share of the population."""
+        return {name: float(np.nanmax(distance)) for name, distance in self._distances.items()}
+
+    @property
+    def error(self) -> float:
+        """The largest of `errors`."""
+        return max(self.errors.values())
+
+    def plot(self, ax: Any = None) -> Any:
+        """The p-fuzzy run as dots on the classical curves."""
+        from fuzzyepi.plot.rules import draw_overlay
+
+        run, count = self._run, len(next(iter(self._classical.values())))
+        pairs = {name: (values, run[name][:count]) for name, values in self._classical.items()}
+        return draw_overlay(run.times[:count], pairs, run._axis, self._summary()[0], ax)
+
+    def _summary(self) -> tuple[str, list[str], list[list[object]]]:
+        caption = f"Largest distance: {self.error:.2%} of N = {self._population:g}"
+        if self._run.stopped:
+            caption += f", until the run stopped at step {len(self._run.times) - 1}"
+        rows: list[list[object]] = [
+            [name, f"{error:.2%}", int(np.nanargmax(self._distances[name]))]
+            for name, error in self.errors.items()
+        ]
+        return caption, ["variable", "distance", "at step"], rows
+
+    def __repr__(self) -> str:
+        caption, header, rows = self._summary()
+        return f"{caption}\n{text_table(header, rows)}"
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._summary())
