@@ -43,13 +43,14 @@ class Model:
         self._function: Callable[..., Any] | None = None
         self._function_parameters: tuple[str, ...] = ()
         self._equations = dict(equations) if isinstance(equations, Mapping) else None
+        self._by_flows = equations is None
         self._flows = tuple(map(parse_flow, texts(flows, "flows")))
         self._infections = tuple(
             parse_flow(text, arrow_needed=equations is None)
             for text in texts(infections, "infections")
         )
         if equations is None:
-            rates = _net_rates(self._infections + self._flows)
+            rates = net_rates(self._infections + self._flows)
         elif self._flows:
             raise InputError("give a model either flows or equations, not both")
         else:
@@ -136,7 +137,8 @@ class Model:
         return f"<Model of {', '.join(self.compartments)} with {', '.join(self.parameters)}>"
 
 
-def _net_rates(flows: Sequence[Flow]) -> dict[str, Expr]:
+def net_rates(flows: Sequence[Flow]) -> dict[str, Expr]:
+    """What the flows add to and take from each compartment that they touch."""
     rates: dict[str, Expr] = {}
     for flow in flows:
         if flow.source:

@@ -1,0 +1,66 @@
+"""Finding the totals that rates conserve, by trying the rates at random states."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.models.expressions import TIME, Evaluator, Expr
+from fuzzyepi.models.problem import Problem
+
+
+class Probes:
+    """Seeded random states and times, with the inputs anywhere in their supports or at `point`."""
+
+    def __init__(self, problem: Problem, point: Floats | None = None) -> None:
+        random, size = np.random.default_rng(0), len(problem.compartments)
+        self.count = 3 * size + 24
+        supports = np.reshape([number.support for number in problem.inputs.values()], (-1, 2))
+        points = random.uniform(*supports.T, (self.count, len(supports)))
+        if point is not None:
+            points[:] = point
+        typical = np.abs(problem.initial_states(points[:1])).max() or 1.0
+        # Magnitudes far apart let a slow leak show beside a fast exchange.
+        states = typical * 10 ** random.uniform(-4, 0.5, (size, self.count))
+        self.values: dict[str, Any] = {
+            **problem.symbols(points),
+            **dict(zip(problem.compartments, states, strict=True)),
+            TIME: random.uniform(problem.start, problem.times[-1], self.count),
+        }
+
+    def __call__(self, roots: Sequence[Expr], empty: Sequence[str] = ()) -> Floats:
+        """`values[probe, root]`, with the `empty` compartments at zero."""
+        return Evaluator(roots).columns(self.values | dict.fromkeys(empty, 0.0), self.count)
+
+
+def conservation_laws(rates: Floats) -> Floats:
+    """Rows w, in reduced echelon form, with w·f = 0 for each sampled `rates[probe]` = f."""
+    rates = rates[np.isfinite(rates).all(axis=1) & rates.any(axis=1)]
+    if not len(rates):
+        return np.eye(rates.shape[1])
+    rates = rates / np.abs(rates).max(axis=1, keepdims=True)
+    units = np.abs(rates).max(axis=0)
+    units[units == 0] = 1
+    _, strengths, directions = np.linalg.svd(rates / units)
+    laws = _echelon(directions[(strengths > 1e-12 * strengths[0]).sum() :]) / units
+    for law in laws:
+        law /= law[np.flatnonzero(law)[0]]
+    whole = np.round(laws)
+    return np.where((whole != 0) & (np.abs(laws - whole) < 1e-6), whole, laws)
+
+
+def _echelon(rows: Floats) -> Floats:
+    rows, done = rows.copy(), 0
+    for column in range(rows.shape[1]):
+        if done == len(rows):
+            break
+        best = done + int(np.abs(rows[done:, column]).argmax())
+        if abs(rows[best, column]) < 1e-10:
+            rows[done:, column] = 0
+            continue
+        rows[[done, best]] = rows[[best, done]]
+        lead = rows[done] / rows[done, column]
+        rows -= np.outer(rows[:, column], lead)
+        rows[done], done = lead, done + 1
+    return np.where(np.abs(rows) < 1e-10 * np.abs(rows).max(axis=1, keepdims=True), 0.0, rows)
