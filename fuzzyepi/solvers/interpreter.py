@@ -3,9 +3,14 @@
 import math
 
 from fuzzyepi.arrays import Floats, Ints
-from fuzzyepi.compiling import lean_helper
+from fuzzyepi.compiling import inline_helper, lean_helper
 from fuzzyepi.solvers import program as op
-from fuzzyepi.solvers.simd import LANES, absolute, if_less, load, root, store
+from fuzzyepi.solvers.simd import LANES, absolute, if_less, load, nearest, root, store
+
+# π in two parts, of which the first is short enough for its multiples to be exact.
+_PI_HEAD = round(math.pi * 2**24) / 2**24
+_PI_TAIL = math.pi - _PI_HEAD + math.sin(math.pi)
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(11)))
 
 
 @lean_helper
@@ -15,7 +20,7 @@ def run(code: Ints, work: Floats, rates: int) -> None:
         operation, row = code[line, 0], code[line, 1]
         if row < 0:
             row = rates + ~row
-        if operation > op.SQRT:
+        if operation > op.COS:
             _lane_by_lane(operation, work, row, code[line, 2], code[line, 3])
             continue
         a, b = load(work, code[line, 2]), load(work, code[line, 3])
@@ -40,9 +45,24 @@ def run(code: Ints, work: Floats, rates: int) -> None:
             result = if_less(b, a, a, b) + 0.0 * a
         elif operation == op.STEP:
             result = if_less(a, 0.0, 0.0, 1.0) + 0.0 * a
-        else:
+        elif operation == op.SQRT:
             result = root(a)
+        else:
+            result = _sine(a, 0.5 if operation == op.COS else 0.0)
         store(work, row, result)
+
+
+@inline_helper
+def _sine(angle: Floats, half_turns_ahead: float) -> Floats:
+    """sin(angle + π × half_turns_ahead) in every lane at once, since seasons are so common."""
+    turns = nearest(angle * (1 / math.pi) + half_turns_ahead)
+    offset = turns - half_turns_ahead
+    rest = angle - offset * _PI_HEAD - offset * _PI_TAIL
+    series = 0.0 * rest
+    for coefficient in _SINE_SERIES:
+        series = series * (rest * rest) + coefficient
+    is_odd = absolute(turns - 2.0 * nearest(0.5 * turns))
+    return (1.0 - 2.0 * is_odd) * rest * series
 
 
 @lean_helper
@@ -53,10 +73,6 @@ def _lane_by_lane(operation: int, work: Floats, row: int, left: int, right: int)
             result = math.exp(a)
         elif operation == op.LOG:
             result = math.log(a)
-        elif operation == op.SIN:
-            result = math.sin(a)
-        elif operation == op.COS:
-            result = math.cos(a)
         elif operation == op.TANH:
             result = math.tanh(a)
         else:

@@ -8,9 +8,9 @@ from fuzzyepi.arrays import Ints
 
 OPERATIONS = (
     *("mul", "add", "sub", "div", "neg", "copy", "abs", "min", "max", "step", "sqrt"),
-    *("exp", "log", "sin", "cos", "tanh", "pow"),
+    *("sin", "cos", "exp", "log", "tanh", "pow"),
 )
-MUL, ADD, SUB, DIV, NEG, COPY, ABS, MIN, MAX, STEP, SQRT, EXP, LOG, SIN, COS, TANH, POW = range(17)
+MUL, ADD, SUB, DIV, NEG, COPY, ABS, MIN, MAX, STEP, SQRT, SIN, COS, EXP, LOG, TANH, POW = range(17)
 
 
 @dataclass(frozen=True, eq=False)

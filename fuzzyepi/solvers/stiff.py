@@ -1,78 +1,80 @@
-"""The kernel for stiff models: extrapolation of the linearly implicit Euler method.
+"""The kernel for stiff models: the six-stage Radau IIA method, of order eleven.
 
-See Hairer and Wanner, "Solving Ordinary Differential Equations II", section IV.9. Its order does
-not rest on an exact Jacobian, so differences will do. It has no interpolant: steps end on the
-output times.
+See Hairer and Wanner, "Solving Ordinary Differential Equations II", section IV.8. The stage
+equations are solved by simplified Newton iteration, which splits into three complex systems of the
+model's own size. Steps end on the output times.
 """
 
-import math
-
 import numpy as np
+from numpy.polynomial import Legendre
 
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.compiling import lean_helper, lean_kernel
 from fuzzyepi.solvers import block as rows
 from fuzzyepi.solvers.block import Block, Job, advance, judge, refill, set_scales, set_time
 from fuzzyepi.solvers.interpreter import run
-from fuzzyepi.solvers.simd import absolute, load, root, store, zeros
+from fuzzyepi.solvers.linear import factorise, solve
+from fuzzyepi.solvers.simd import LANES, absolute, if_less, load, root, store, zeros
 
-_SUBSTEPS = (2, 3, 4, 5, 6, 7)
-
-
-def _limit_weights(counts: tuple[int, ...]) -> Floats:
-    """Weights that extrapolate the results of `counts` substeps to infinitely many."""
-    return np.array([math.prod(n / (n - m) for m in counts if m != n) for n in counts])
+_STAGES, _PAIRS = 6, 3
+_MOST_ITERATIONS = 10
+_ESTIMATE_SLACK = 10.0  # the estimate is of order six, far above the error of order eleven
 
 
-_COUNTS = np.array(_SUBSTEPS)
-_WEIGHTS = _limit_weights(_SUBSTEPS)
-_ERROR_WEIGHTS = _WEIGHTS - np.append(_limit_weights(_SUBSTEPS[:-1]), 0.0)
-# Groups of rows after the rates at the start of the step; two square matrices follow them.
-_SLOPE, _CHANGE, _ERROR, _JACOBIAN = 1, 2, 3, 4
+def _differentiation(nodes: Floats) -> Floats:
+    """The matrix from a polynomial's values at the nodes to its slopes there."""
+    gaps = nodes[:, None] - nodes + np.eye(len(nodes))
+    matrix = gaps.prod(axis=1)[:, None] / gaps.prod(axis=1) / gaps
+    return matrix - np.diag(matrix.sum(axis=1))
+
+
+_NODES = (np.real((Legendre.basis(_STAGES) - Legendre.basis(_STAGES - 1)).roots()) + 1) / 2
+_NODES[-1] = 1.0
+# Row 0 gives the slope at the start of the step, and the other rows that at each stage.
+_SLOPES = np.ascontiguousarray(_differentiation(np.r_[0, _NODES])[:, 1:])
+_values, _vectors = np.linalg.eig(_SLOPES[1:])
+_SHIFTS = _values[_values.imag > 0]
+_SPLIT = np.ascontiguousarray(np.linalg.inv(_vectors)[_values.imag > 0])
+_JOIN = np.ascontiguousarray(2 * _vectors[:, _values.imag > 0])
+
+# Groups of rows after the rates at the start. The Jacobian and the complex factors follow them.
+_RATES, _CHANGES, _SOLVED, _JACOBIAN = 1, 1 + _STAGES, 1 + 2 * _STAGES, 1 + 3 * _STAGES
 
 
 def method_rows(size: int) -> int:
-    """Rows for the substeps, the Jacobian and its factors."""
-    return _JACOBIAN * size + 2 * size * size
+    """Rows for the stages, the Jacobian and its factors."""
+    return _JACOBIAN * size + (1 + 2 * _PAIRS) * size * size
 
 
 @lean_kernel
 def integrate(job: Job, block: Block, waiting: Ints) -> None:
     """Integrate the trajectories listed in `waiting`."""
-    work, size = block.work, block.size
-    change, error = block.rates + _CHANGE * size, block.rates + _ERROR * size
+    work, clock, size = block.work, block.clock, block.size
     taken = refill(job, block, waiting, np.int64(0))
     while taken >= 0:
-        _differentiate(job.code, block)
-        for i in range(size):
-            store(work, block.trial + i, zeros())
-            store(work, error + i, zeros())
-        for k in range(len(_COUNTS)):
-            _euler(job.code, block, _COUNTS[k])
-            for i in range(size):
-                found = load(work, change + i)
-                store(work, block.trial + i, load(work, block.trial + i) + _WEIGHTS[k] * found)
-                store(work, error + i, load(work, error + i) + _ERROR_WEIGHTS[k] * found)
-        for i in range(size):
-            store(work, block.trial + i, load(work, block.trial + i) + load(work, block.state + i))
-        set_scales(block, job.rtol)
-        total = zeros()
-        for i in range(size):
-            misfit = load(work, error + i) * load(work, block.misfit + i)
-            store(work, block.misfit + i, misfit)
-            total = total + misfit * misfit
-        store(block.clock, rows.ERROR, root(total))
-        judge(block.clock)
+        _prepare_newton(job.code, block)
+        for row in range(_STAGES * size):
+            store(work, block.rates + _CHANGES * size + row, zeros())
+        store(clock, rows.ERROR, zeros() + np.inf)  # for now, the size of the last correction
+        for _ in range(_MOST_ITERATIONS):
+            _correct_stages(job, block)
+            unsettled = False
+            for lane in range(LANES):
+                busy = block.slots[rows.TRAJECTORY, lane] != rows.IDLE
+                unsettled |= busy and clock[rows.ERROR, lane] >= 1.0
+            if not unsettled:
+                break
+        _estimate_error(block)
         if not advance(job, block, np.bool_(True)):
             return
         taken = refill(job, block, waiting, taken)
 
 
 @lean_helper
-def _differentiate(code: Ints, block: Block) -> None:
-    """The rates at the start of the step, and their Jacobian."""
+def _prepare_newton(code: Ints, block: Block) -> None:
+    """Find the Jacobian by differences, and factorise shift − step × Jacobian for each shift."""
     work, size = block.work, block.size
-    slope, jacobian = block.rates + _SLOPE * size, block.rates + _JACOBIAN * size
+    nudged, jacobian = block.rates + _RATES * size, block.rates + _JACOBIAN * size
     set_time(work, size, block.clock, 0.0)
     for i in range(size):
         store(work, i, load(work, block.state + i))
@@ -81,68 +83,86 @@ def _differentiate(code: Ints, block: Block) -> None:
         value = load(work, j)
         nudge = 1e-7 * (absolute(value) + load(work, block.floor + j))
         store(work, j, value + nudge)
-        run(code, work, slope)
+        run(code, work, nudged)
         store(work, j, value)
         for i in range(size):
-            difference = load(work, slope + i) - load(work, block.rates + i)
+            difference = load(work, nudged + i) - load(work, block.rates + i)
             store(work, jacobian + i * size + j, difference / nudge)
+    for pair in range(_PAIRS):
+        matrix = jacobian + (1 + 2 * pair) * size * size
+        for entry in range(size * size):
+            shift = _SHIFTS[pair] * (entry % (size + 1) == 0)
+            scaled = load(block.clock, rows.STEP) * load(work, jacobian + entry)
+            store(work, matrix + 2 * entry, shift.real - scaled)
+            store(work, matrix + 2 * entry + 1, zeros() + shift.imag)
+        factorise(work, matrix, size)
 
 
 @lean_helper
-def _euler(code: Ints, block: Block, count: int) -> None:
-    """The change of the state over the step, taken in `count` linearly implicit substeps."""
-    work, size = block.work, block.size
-    slope, change = block.rates + _SLOPE * size, block.rates + _CHANGE * size
-    jacobian = block.rates + _JACOBIAN * size
-    factors = jacobian + size * size
-    substep = load(block.clock, rows.STEP) / count
-    for i in range(size):
-        store(work, change + i, zeros())
-        for j in range(size):
-            store(
-                work,
-                factors + i * size + j,
-                (i == j) * 1.0 - substep * load(work, jacobian + i * size + j),
-            )
-    _factorise(work, factors, size)
-    for done in range(count):
+def _defect(work: Floats, clock: Floats, rates: int, size: int, node: int) -> Floats:
+    """How far one variable's rate at a node is from the slope of the polynomial through it."""
+    defect = load(clock, rows.STEP) * load(work, rates + node * size)
+    for stage in range(_STAGES):
+        defect = defect - _SLOPES[node, stage] * load(work, rates + (_CHANGES + stage) * size)
+    return defect
+
+
+@lean_helper
+def _correct_stages(job: Job, block: Block) -> None:
+    """One Newton iteration, in the lanes that still need it."""
+    work, clock, size = block.work, block.clock, block.size
+    changes, solved = block.rates + _CHANGES * size, block.rates + _SOLVED * size
+    for stage in range(_STAGES):
         for i in range(size):
-            store(work, i, load(work, block.state + i) + load(work, change + i))
-        set_time(work, size, block.clock, (done + 1) / count)
-        run(code, work, slope)
-        _solve(work, factors, size, slope)
-        for i in range(size):
-            store(work, change + i, load(work, change + i) + substep * load(work, slope + i))
-
-
-@lean_helper
-def _factorise(work: Floats, matrix: int, size: int) -> None:
-    """LU in place, with reciprocals on the diagonal.
-
-    Lanes cannot pivot separately. A bad pivot spoils the step, which is then rejected, and a
-    shorter step brings the matrix nearer to the identity.
-    """
-    for k in range(size):
-        pivot_row = matrix + k * size
-        reciprocal = 1.0 / load(work, pivot_row + k)
-        store(work, pivot_row + k, reciprocal)
-        for i in range(k + 1, size):
-            row = matrix + i * size
-            factor = load(work, row + k) * reciprocal
-            store(work, row + k, factor)
-            for j in range(k + 1, size):
-                store(work, row + j, load(work, row + j) - factor * load(work, pivot_row + j))
-
-
-@lean_helper
-def _solve(work: Floats, matrix: int, size: int, vector: int) -> None:
+            store(work, i, load(work, block.state + i) + load(work, changes + stage * size + i))
+            store(work, solved + stage * size + i, zeros())
+        set_time(work, size, clock, _NODES[stage])
+        run(job.code, work, block.rates + (_RATES + stage) * size)
     for i in range(size):
-        value = load(work, vector + i)
-        for j in range(i):
-            value = value - load(work, matrix + i * size + j) * load(work, vector + j)
-        store(work, vector + i, value)
-    for i in range(size - 1, -1, -1):
-        value = load(work, vector + i)
-        for j in range(i + 1, size):
-            value = value - load(work, matrix + i * size + j) * load(work, vector + j)
-        store(work, vector + i, value * load(work, matrix + i * size + i))
+        for stage in range(_STAGES):
+            defect = _defect(work, clock, block.rates + i, size, stage + 1)
+            for pair in range(_PAIRS):
+                row = solved + 2 * (pair * size + i)
+                store(work, row, load(work, row) + _SPLIT[pair, stage].real * defect)
+                store(work, row + 1, load(work, row + 1) + _SPLIT[pair, stage].imag * defect)
+    for pair in range(_PAIRS):
+        matrix = block.rates + _JACOBIAN * size + (1 + 2 * pair) * size * size
+        solve(work, matrix, size, solved + 2 * pair * size)
+
+    last, total = load(clock, rows.ERROR), zeros()
+    for i in range(size):
+        spread = zeros()
+        for stage in range(_STAGES):
+            correction, row = zeros(), changes + stage * size + i
+            for pair in range(_PAIRS):
+                part, weight = solved + 2 * (pair * size + i), _JOIN[stage, pair]
+                correction = correction + weight.real * load(work, part)
+                correction = correction - weight.imag * load(work, part + 1)
+            store(work, row, load(work, row) + if_less(last, 1.0, 0.0, correction))
+            spread = spread + absolute(correction)
+        store(work, i, spread)
+        store(work, block.trial + i, load(work, block.state + i) + load(work, row))
+    set_scales(block, job.rtol)
+    for i in range(size):
+        total = total + load(work, i) * load(work, block.misfit + i)
+    store(clock, rows.ERROR, if_less(last, 1.0, last, total / _STAGES))
+
+
+@lean_helper
+def _estimate_error(block: Block) -> None:
+    """The defect at the start of the step, with its stiff part damped; too large if Newton failed."""
+    work, clock, size = block.work, block.clock, block.size
+    solved = block.rates + _SOLVED * size
+    for i in range(size):
+        store(work, solved + 2 * i, _defect(work, clock, block.rates + i, size, np.int64(0)))
+        store(work, solved + 2 * i + 1, zeros())
+    solve(work, block.rates + (_JACOBIAN + size) * size, size, solved)
+    total = zeros()
+    for i in range(size):
+        scale = load(work, block.misfit + i) / _ESTIMATE_SLACK
+        real, imaginary = scale * load(work, solved + 2 * i), scale * load(work, solved + 2 * i + 1)
+        store(work, block.misfit + i, real * real + imaginary * imaginary)
+        total = total + load(work, block.misfit + i)
+    correction = load(clock, rows.ERROR)
+    store(clock, rows.ERROR, root(total) + if_less(correction, 1.0, 0.0, 100.0 + 0.0 * correction))
+    judge(clock)
