@@ -7,15 +7,15 @@ logarithm, in which epidemic curves are nearly quadratic and their tails are not
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats, Ints
-from fuzzyepi.zadeh.explore import INWARD, Starts
 from fuzzyepi.zadeh.objective import Ledger
 from fuzzyepi.zadeh.quadratic import best_steps
+from fuzzyepi.zadeh.starts import INWARD, Starts
 
 _MOST_ITERATIONS = 60
 _FIRST_RADIUS = 0.2
 _SPACING = 1e-4
-_KINK_SPACING = 2e-6  # differences that had to shrink below this are straddling a kink
-_SAME_HILL = 0.02
+_KINK_SPACING = 3e-6  # differences that had to shrink below this are straddling a kink
+_SAME_HILL = 0.005
 
 
 def climb(ledger: Ledger, starts: Starts) -> Starts:
@@ -39,7 +39,11 @@ class _Climbers:
         self.tolerance = ledger.objective.tolerance
         self.scores = ledger.scores(self.tasks, self.units)
         ledger.record(self.tasks, self.units, self.scores)
-        self.radius = np.full(len(self.tasks), _FIRST_RADIUS)
+        # A first stride that reached the known summit would skip whatever hill lies before it.
+        gap = np.abs(self.units - ledger.where[self.tasks]).max(axis=1)
+        self.radius = np.where(gap > 0, np.clip(gap / 3, _SAME_HILL, _FIRST_RADIUS), _FIRST_RADIUS)
+        self.topped = np.zeros(len(self.tasks), bool)
+        """Whether a climber is at the top of the face that it is on."""
         self.spacing = np.full(self.units.shape, _SPACING)
         self.movable = (ledger.high > ledger.low)[ledger.box(self.tasks)]
         self.peak = ledger.peaks()[ledger.variable(self.tasks)]
@@ -69,33 +73,55 @@ class _Climbers:
 
     def iterate(self, rows: Ints) -> tuple[Bools, Bools]:
         """Take one step each; say which climbers have stopped, and which of those on a kink."""
-        free, slope, curvature = self._differentiate(rows)
-        second = np.abs(np.einsum("nii->ni", curvature)) * self.spacing[rows] ** 2
-        coarse = second > 40 * self.tolerance
-        self.spacing[rows] *= np.sqrt(np.minimum(1, 20 * self.tolerance / (second + 1e-300)))
+        free = self.movable[rows] & (self.units[rows] > 0) & (self.units[rows] < 1)
+        # Whether to leave a face shows only at the top of it, and looking costs a solve an axis.
+        topped = self.topped[rows] | ~free.any(axis=1)
+        leaving = self._rising_inward(rows, self.movable[rows] & ~free & topped[:, None])
+        done = topped & ~leaving.any(axis=1)
+        kinked = np.zeros(len(rows), bool)
+        if (on := ~done).any():
+            done[on], kinked[on] = self._newton(rows[on], (free | leaving)[on], topped[on])
+        return done, kinked
 
-        arrived, stuck = np.ones(len(rows), bool), np.zeros(len(rows), bool)
-        pending = np.flatnonzero(free.any(axis=1))
+    def _rising_inward(self, rows: Ints, faces: Bools) -> Bools:
+        row, axis = np.nonzero(faces)
+        points = self.units[rows[row]]
+        points[np.arange(len(row)), axis] = np.abs(points[np.arange(len(row)), axis] - INWARD)
+        rising = np.zeros_like(faces)
+        rising[row, axis] = self.probe(rows[row], points) > 10 * INWARD * self.tolerance
+        return rising
+
+    def _newton(self, rows: Ints, free: Bools, left_face: Bools) -> tuple[Bools, Bools]:
+        slope, curvature = self._differentiate(rows, free)
+        second = np.abs(np.einsum("nii->ni", curvature)) * self.spacing[rows] ** 2
+        coarse = (second > 400 * self.tolerance).any(axis=1)
+        self.spacing[rows] *= np.sqrt(np.minimum(1, 100 * self.tolerance / (second + 1e-300)))
+
+        idle, stuck = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
+        pending = np.arange(len(rows))
         while len(pending):
-            chosen = rows[pending]
+            chosen, radius = rows[pending], self.radius[rows[pending]]
             step, promised = self._steps(chosen, free[pending], slope[pending], curvature[pending])
             units = np.clip(self.units[chosen] + step, 0, 1)
-            units[np.abs(units - 0.5) > 0.5 - 1e-12] = units[
-                np.abs(units - 0.5) > 0.5 - 1e-12
-            ].round()
+            units = np.where(np.abs(units - 0.5) > 0.5 - 1e-12, units.round(), units)
             scores = self.ledger.scores(self.tasks[chosen], units)
             gain, length = self.height(chosen, scores), np.abs(step).max(axis=1)
             better = gain > 0
             self.units[chosen[better]], self.scores[chosen[better]] = units[better], scores[better]
-            radius = self.radius[chosen]
-            arrived[pending] = (promised <= self.tolerance) & ~(better & (length > 0.9 * radius))
+
+            striding = better & (length > 0.9 * radius)
+            idle[pending] = (promised <= self.tolerance) & ~striding
+            # Newton's error shrinks quadratically, so a short step that kept its promise is the last.
+            exact = (np.abs(gain - promised) <= self.tolerance) & (promised < 1e3 * self.tolerance)
+            self.topped[chosen] = (idle[pending] | exact & ~striding) & ~coarse[pending]
             grown = np.where(gain > 0.6 * promised, np.maximum(radius, 3 * length), radius)
-            self.radius[chosen] = np.where(gain < 0.2 * promised, length / 4, np.minimum(grown, 1))
-            stuck[pending] = ~arrived[pending] & (self.radius[chosen] < _KINK_SPACING)
-            pending = pending[~(better | arrived[pending] | stuck[pending])]
+            poor = (gain < 0.2 * promised) & ~idle[pending]
+            self.radius[chosen] = np.where(poor, length / 4, np.minimum(grown, 1))
+            stuck[pending] = poor & (length < 4 * _KINK_SPACING)
+            pending = pending[~(better | idle[pending] | stuck[pending])]
         self.ledger.record(self.tasks[rows], self.units[rows], self.scores[rows])
         kinked = stuck | (self.spacing[rows].min(axis=1) < _KINK_SPACING)
-        return kinked | arrived & ~coarse.any(axis=1), kinked
+        return kinked | idle & left_face & ~coarse, kinked
 
     def _steps(
         self, rows: Ints, free: Bools, slope: Floats, curvature: Floats
@@ -111,8 +137,8 @@ class _Climbers:
             step[at], promised[group] = best_steps(slope[at], block, low[at], high[at])
         return step, promised
 
-    def _differentiate(self, rows: Ints) -> tuple[Bools, Floats, Floats]:
-        """The coordinates that are free to move, with the slope and curvature along them."""
+    def _differentiate(self, rows: Ints, free: Bools) -> tuple[Floats, Floats]:
+        """The slope and curvature along the coordinates that are free to move."""
         units, spacing = self.units[rows], self.spacing[rows]
         inward = np.where(units > 0.5, -1.0, 1.0)
         depth = np.minimum(units, 1 - units)
@@ -122,12 +148,6 @@ class _Climbers:
             for axis, distance in moves:
                 points[np.arange(len(row)), axis] += distance[row, axis]
             return points
-
-        # A coordinate on a face stays there unless the way in is up.
-        free = self.movable[rows] & (depth > 0)
-        row, axis = np.nonzero(self.movable[rows] & (depth == 0))
-        rise = self.probe(rows[row], moved(row, (axis, INWARD * inward)))
-        free[row, axis] = rise > INWARD * self.tolerance
 
         near = spacing * inward
         other = np.where(depth >= spacing, -near, 2 * near)
@@ -151,4 +171,4 @@ class _Climbers:
         twist = at_both - single[pair, first] - single[pair, second]
         twist /= near[pair, first] * near[pair, second]
         curvature[pair, first, second] = curvature[pair, second, first] = twist
-        return free, slope, curvature
+        return slope, curvature

@@ -17,7 +17,8 @@ from fuzzyepi.models.trajectory import Trajectory
 from fuzzyepi.zadeh.extension import Extension, side_of
 from fuzzyepi.zadeh.objective import Objective
 from fuzzyepi.zadeh.quantity import FuzzyQuantity, kept_nested
-from fuzzyepi.zadeh.search import SETTLED, Extremes
+from fuzzyepi.zadeh.rounds import SETTLED
+from fuzzyepi.zadeh.search import Extremes
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,31 +1,13 @@
 """Sampling a box for the hills that are worth climbing."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from fuzzyepi.arrays import Bools, Floats, Ints
+from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.zadeh.design import design
-from fuzzyepi.zadeh.objective import CELLS, Ledger
-
-INWARD = 1e-5
-"""How far inside a face the slope is probed."""
+from fuzzyepi.zadeh.objective import Ledger
+from fuzzyepi.zadeh.starts import Starts
 
 _CACHED_CELLS = 60_000
-
-
-class Starts(NamedTuple):
-    """Points to climb from, each for one task."""
-
-    tasks: Ints
-    units: Floats
-
-    def take(self, chosen: Ints | Bools) -> "Starts":
-        return Starts(self.tasks[chosen], self.units[chosen])
-
-
-def joined(parts: list[Starts]) -> Starts:
-    return Starts(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def embedded(ledger: Ledger, box: int, points: Floats) -> Floats:
@@ -86,35 +68,3 @@ def _summits(values: Floats, neighbours: Ints, first: int) -> tuple[Ints, Ints, 
     side, row, output = np.unravel_index(np.flatnonzero(summit), summit.shape)
     far = np.where(side, lowest[row, output], highest[row, output])
     return side, output + first, row, np.abs(values[row, output] - far)
-
-
-def without_peak_corners(ledger: Ledger, starts: Starts) -> Starts:
-    """Drop the starts on a corner from which every edge leads down.
-
-    Many tasks share each such corner, so a few full solves settle them all.
-    """
-    dimensions = starts.units.shape[1]
-    cornered = np.flatnonzero(((starts.units == 0) | (starts.units == 1)).all(axis=1))
-    if dimensions > 40 or not len(cornered):  # the corner's number must fit an integer
-        return starts
-    bits = starts.units[cornered].astype(np.int64) @ (1 << np.arange(dimensions))
-    keys = ledger.box(starts.tasks[cornered]) << dimensions | bits
-    _, first, corner, sharers = np.unique(keys, True, True, True)
-    shared = np.flatnonzero(sharers >= (3 if ledger.objective.at else 1))
-    keep = np.ones(len(starts.tasks), bool)
-    chunk = max(1, CELLS // (ledger.outputs * (dimensions + 1)))
-    for begin in range(0, len(shared), chunk):
-        group = shared[begin : begin + chunk]
-        tasks, units = starts.take(cornered[first[group]])
-        nudges = np.vstack([np.zeros(dimensions), INWARD * np.eye(dimensions)])
-        probes = np.abs(units[:, None] - nudges).reshape(-1, dimensions)
-        values = ledger.survey(np.repeat(ledger.box(tasks), dimensions + 1), probes)
-        values = values.reshape(len(group), dimensions + 1, ledger.outputs)
-        among = np.flatnonzero(np.isin(corner, group))
-        members = starts.tasks[cornered[among]]
-        scores = values[np.searchsorted(group, corner[among]), :, members % ledger.outputs]
-        scores *= ledger.sign(members)[:, None]
-        ledger.record(members, starts.units[cornered[among]], scores[:, 0])
-        slopes = (scores[:, 1:].max(axis=1) - scores[:, 0]) / INWARD
-        keep[cornered[among]] = slopes > ledger.objective.tolerance * np.abs(scores[:, 0])
-    return starts.take(keep)

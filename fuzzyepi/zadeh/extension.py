@@ -9,7 +9,8 @@ from fuzzyepi.arrays import Floats, Progress
 from fuzzyepi.errors import InputError, quoted, warn
 from fuzzyepi.fuzzy.numbers import FuzzyNumber
 from fuzzyepi.zadeh.objective import Objective
-from fuzzyepi.zadeh.search import SETTLED, Extremes, search
+from fuzzyepi.zadeh.rounds import SETTLED
+from fuzzyepi.zadeh.search import Extremes, search
 
 _SIDES = ("lower", "upper")
 _RECHECKED = 192

@@ -6,8 +6,8 @@ Tutorial") learns the direction of a sharp ridge from the ranking of samples alo
 
 import numpy as np
 
-from fuzzyepi.zadeh.explore import Starts
 from fuzzyepi.zadeh.objective import Ledger
+from fuzzyepi.zadeh.starts import Starts
 
 _FIRST_SPREAD = 3e-3
 _LAST_SPREAD = 1e-13
