@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -17,9 +17,13 @@ from fuzzyepi.models.values import Value
 from fuzzyepi.models.viral_load import ViralLoad
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from fuzzyepi.arrays import Floats, Progress
     from fuzzyepi.files.text import FilePath
     from fuzzyepi.fuzzy.numbers import FuzzyNumber
+    from fuzzyepi.models.analysis import Analysis
+    from fuzzyepi.solvers.timescale import TimeScale
     from fuzzyepi.zadeh.envelope import Envelope
 
 
@@ -28,7 +32,8 @@ class Scenario:
 
     A value is a number, a fuzzy number, or an expression of other values such as "1 - I". The
     first of `time` is the start. `outputs` are further variables, `order` makes the derivative
-    conformable, and `viral_load` defines `v`, `beta_v` and `gamma_v`.
+    conformable, `scale` puts the model on a time scale (whose points are the default `time`), and
+    `viral_load` defines `v`, `beta_v` and `gamma_v`.
     """
 
     def __init__(
@@ -40,6 +45,7 @@ class Scenario:
         *,
         outputs: Mapping[str, str] | None = None,
         order: Value | None = None,
+        scale: TimeScale | Iterable[Any] | None = None,
         viral_load: ViralLoad | None = None,
         title: str = "",
     ) -> None:
@@ -49,7 +55,14 @@ class Scenario:
         if not isinstance(viral_load, ViralLoad | None):
             raise InputError(f"viral_load: expected a ViralLoad, found {quoted(viral_load)}")
         self._problem = Problem(
-            model, parameters, initial, time, outputs=outputs, order=order, viral_load=viral_load
+            model,
+            parameters,
+            initial,
+            time,
+            outputs=outputs,
+            order=order,
+            scale=scale,
+            viral_load=viral_load,
         )
         self.title = title
 
@@ -75,6 +88,11 @@ class Scenario:
     def viral_load(self) -> ViralLoad | None:
         return self._problem.viral_load
 
+    @property
+    def scale(self) -> TimeScale | None:
+        """The time scale, or None in ordinary time."""
+        return self._problem.scale
+
     def with_values(self, values: Mapping[str, Value] | None = None, /, **more: Value) -> Scenario:
         """A copy in which some parameters, initial values, the load `v` or the `order` differ."""
         changed = object.__new__(Scenario)
@@ -88,6 +106,26 @@ class Scenario:
         solution = simulate(self._problem, centre, self.title)
         warn_if_negative(self._problem, solution.values, lambda *_: centre, solution.values)
         return solution
+
+    def analyze(self) -> Analysis:
+        """R0, the equilibria and their stability, with each fuzzy input at its core's middle."""
+        from fuzzyepi.models.analysis import analyze
+
+        return analyze(self._problem, self.title)
+
+    def effective_r(self) -> Trajectory:
+        """The effective reproduction number "R_eff" along the solution that `simulate` gives."""
+        from fuzzyepi.models.analysis import effective_trajectory
+
+        return effective_trajectory(self._problem, self.title)
+
+    def plot_phase(
+        self, x: str | None = None, y: str | None = None, ax: Axes | None = None
+    ) -> Axes:
+        """Draw two compartments' phase plane: directions, nullclines, solution, equilibria."""
+        from fuzzyepi.models.phase import plot_phase
+
+        return plot_phase(self._problem, x, y, self.title, ax)
 
     def envelope(
         self,
@@ -117,7 +155,8 @@ class Scenario:
         given = self._problem.given
         rows = [(name, value) for name, value in (given["parameters"] or {}).items()]
         rows += [(f"initial {name}", value) for name, value in given["initial"].items()]
-        rows += [(key, given[key]) for key in ("order", "viral_load") if given[key] is not None]
+        optional = ("order", "scale", "viral_load")
+        rows += [(key, given[key]) for key in optional if given[key] is not None]
         rows.append(("time", f"{self.times[0]:g} to {self.times[-1]:g}, {len(self.times)} points"))
         return html_table(self.title, ["name", "value"], rows)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.models.expressions import TIME, Evaluator, Expr
 from fuzzyepi.models.problem import Problem
 
@@ -17,7 +17,7 @@ class Probes:
         random, size = np.random.default_rng(0), len(problem.compartments)
         self.count = 3 * size + 24
         supports = np.reshape([number.support for number in problem.inputs.values()], (-1, 2))
-        points = random.uniform(*supports.T, (self.count, len(supports)))
+        points = random.uniform(supports[:, 0], supports[:, 1], (self.count, len(supports)))
         if point is not None:
             points[:] = point
         typical = np.abs(problem.initial_states(points[:1])).max() or 1.0
@@ -32,6 +32,10 @@ class Probes:
     def __call__(self, roots: Sequence[Expr], empty: Sequence[str] = ()) -> Floats:
         """`values[probe, root]`, with the `empty` compartments at zero."""
         return Evaluator(roots).columns(self.values | dict.fromkeys(empty, 0.0), self.count)
+
+    def nonzero(self, roots: Sequence[Expr], empty: Sequence[str] = ()) -> Bools:
+        """Whether each root is anything but zero at some probe."""
+        return np.count_nonzero(self(roots, empty), axis=0) > 0
 
 
 def conservation_laws(rates: Floats) -> Floats:

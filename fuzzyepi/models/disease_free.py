@@ -47,9 +47,9 @@ class DiseaseFree:
             return
         rates = self._steadied(_rates_without_disease(network))
         self.laws = conservation_laws(network.probes(rates))
-        self._free = ~network.infected & ~network.counters(rates, self.laws)
-        self.laws = self.laws[self.laws[:, self._free].any(axis=1)]
-        free = np.flatnonzero(self._free)
+        self.free = ~network.infected & ~network.counters(rates, self.laws)
+        self.laws = self.laws[self.laws[:, self.free].any(axis=1)]
+        free = np.flatnonzero(self.free)
         self._field = VectorField([rates[index] for index in free], network.named(free))
         self._linear = not network.mask(names(*self._field.slopes.values())).any()
         self._review_centre()
@@ -65,14 +65,14 @@ class DiseaseFree:
                 raise InputError(f"disease_free: a value is negative or undefined{where}")
             return states
         states = self._all_susceptible(self._problem.initial_states(points))
-        if not self._free.any():
+        if not self.free.any():
             return states
-        states[:, self._free], settled = relax(
+        states[:, self.free], settled = relax(
             self._field.given(inputs),
-            states[:, self._free],
-            sizes=network.sizes(states)[:, self._free],
-            laws=self.laws[:, self._free],
-            signed=network.signed[self._free],
+            states[:, self.free],
+            sizes=network.sizes(states)[:, self.free],
+            laws=self.laws[:, self.free],
+            signed=network.signed[self.free],
             follow=not self._linear,
         )
         if not settled.all():
@@ -105,7 +105,7 @@ class DiseaseFree:
         at_start = self._problem.bindings.initial | {TIME: number(self._problem.start)}
         values = network.resolve(declared.get(name, ZERO) for name in network.names)
         values = substitute(values, at_start)
-        for name in network.named(network.infected & network.probes(values).any(axis=0)):
+        for name in network.named(network.infected & network.probes.nonzero(values)):
             raise InputError(f"disease_free.{name}: {quoted(name)} is infected, so it must be 0")
         return Evaluator(values)
 
@@ -114,7 +114,7 @@ class DiseaseFree:
         network, rates = self._network, list(rates)
         doubled = substitute(rates, {name: symbol(name) * 2 for name in network.names})
         plain = network.probes(rates)
-        proportional = np.isclose(network.probes(doubled), 2 * plain, 1e-9, 0).all(axis=0)
+        proportional = np.isclose(network.probes(doubled), 2 * plain, 1e-9, 0).min(axis=0)
         living = ~network.infected & ~network.counters(rates, conservation_laws(plain))
         for members in network.populations:
             members = members[living[members]]
@@ -150,7 +150,7 @@ class DiseaseFree:
                     f"measured once it has; look at the effective R instead, or {_DECLARE}"
                 )
         if not self._linear:
-            slopes = self._field(self._problem.symbols(centre), state[:, self._free])[1][0]
+            slopes = self._field(self._problem.symbols(centre), state[:, self.free])[1][0]
             if np.isfinite(slopes).all() and not self.rescaled.any():
                 values = np.linalg.eigvals(slopes)
                 if values.real.max() > 1e-9 * np.abs(values).max():
@@ -189,5 +189,5 @@ def _rates_without_disease(network: Network) -> list[Expr]:
             name = network.names[source]
             rates[source] += derivatives([network.rates[target]], name)[0] * symbol(name)
     rates = substitute(rates, dict.fromkeys(infected, ZERO))
-    idle = network.infected | ~network.probes(rates).any(axis=0)
+    idle = network.infected | ~network.probes.nonzero(rates)
     return [ZERO if still else rate for rate, still in zip(rates, idle, strict=True)]

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyepi.arrays import Bools, Floats
+from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import listed
 from fuzzyepi.models.conservation import Probes, conservation_laws
 from fuzzyepi.models.expressions import names, next_of, substitute, symbol
@@ -18,6 +17,7 @@ from fuzzyepi.models.network import Network, groups
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.roots import RootSearch
 from fuzzyepi.models.stability import NEUTRAL, UNDECIDED, UNSTABLE, Linearisation, restricted
+from fuzzyepi.solvers.timescale import TimeScale
 
 _STARTS, _ROUNDS, _MOST_SHOWN = 160, 4, 200
 _SHAPES = {1: "line", 2: "surface"}
@@ -55,8 +55,8 @@ class Found(NamedTuple):
 class Equilibria:
     """Build it once for a problem, and call `at` for each point."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.network = problem, Network(problem)
+    def __init__(self, problem: Problem, network: Network | None = None) -> None:
+        self.problem, self.network = problem, network or Network(problem)
         network = self.network
         network.require_constant_rates("there are no equilibria")
         self.kept = ~network.counters(network.rates, network.laws)
@@ -67,7 +67,9 @@ class Equilibria:
         slopes = jacobian(stepped, [next_of(name) for name in self.names])
         now = substitute(slopes.values(), {next_of(n): symbol(n) for n in network.names})
         self.following = Matrix(dict(zip(slopes, now, strict=True)), *[len(self.names)] * 2)
-        self.gaps = np.zeros(1)
+        self.gaps = (
+            np.zeros(1) if problem.scale is None else _late_gaps(problem.scale, problem.times)
+        )
         self.strains = self._strains()
 
     def at(self, point: Floats, preferred: Floats | None = None) -> Found:
@@ -109,13 +111,24 @@ class Equilibria:
             slopes = self.field.slopes
             kept = np.flatnonzero(self.kept)
             # At the disease-free state, strains no longer feel one another through the totals.
-            felt = network.probes(list(slopes.values()), network.named(carriers)).any(axis=0)
+            felt = network.probes.nonzero(list(slopes.values()), network.named(carriers))
             for (row, column), present in zip(slopes, felt, strict=True):
                 reads[kept[row], kept[column]] = present
             strains = [carriers[group] for group in groups(reads[np.ix_(carriers, carriers)])]
             sets += strains if len(strains) > 1 else []
         rows = [np.isin(np.arange(len(reads)), members)[self.kept] for members in sets]
         return np.array(rows)
+
+
+def _late_gaps(scale: TimeScale, times: Floats) -> Floats:
+    """A spread of the gaps in the second half of the span, with 0 if time flows there."""
+    parts, (first, last), _ = scale._locate(times[[0, -1]])
+    middle = (times[0] + times[-1]) / 2
+    parts = parts[first : last + 1]
+    gaps = (parts[1:, 0] - parts[:-1, 1])[parts[1:, 0] > middle]
+    flows = (parts[:, 1] > np.maximum(parts[:, 0], middle)).any()
+    gaps = np.r_[gaps, [0.0] * int(flows)]
+    return np.unique(np.quantile(gaps, np.linspace(0, 1, 9), method="nearest"))
 
 
 class _Survey:
@@ -172,7 +185,7 @@ class _Survey:
         rows /= np.maximum(np.abs(rows).max(axis=2, keepdims=True, initial=0), 1e-300)
         return (np.linalg.svd(rows, compute_uv=False) < 1e-11).sum(axis=1)
 
-    def _families(self, roots: Floats) -> list[Floats]:
+    def _families(self, roots: Floats) -> list[Ints]:
         """Indices of the roots, with those on one line or surface of equilibria together."""
         flat = self._flat_directions(roots) > 0
         families = [np.array([index]) for index in np.flatnonzero(~flat)]
@@ -197,7 +210,7 @@ class _Survey:
         if stability == UNDECIDED and not note:
             note = "the eigenvalues do not decide; simulate from a state nearby"
         return Equilibrium(
-            MappingProxyType(dict(zip(self._owner.names, state.tolist(), strict=True))),
+            dict(zip(self._owner.names, state.tolist(), strict=True)),
             stability,
             () if linear is None else tuple(linear.eigenvalues.tolist()),
             bool(state[self._infected].any()),

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fuzzyepi.errors import InputError, located, quoted, suggestion
 from fuzzyepi.models.expressions import TIME, ZERO, Expr, names, next_of
 from fuzzyepi.models.flows import Flow, checked_name, parse_flow, texts
 from fuzzyepi.models.parser import CONSTANTS
 from fuzzyepi.models.values import expression_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MAX_COMPARTMENTS = 2000
 
@@ -61,6 +64,13 @@ class Model:
         self._infected = tuple(dict.fromkeys(texts(infected, "infected")))
         self._signed = texts(signed, "signed")
         self._check_names()
+
+    @classmethod
+    def named(cls, name: str) -> Model:
+        """A model of the catalogue, such as "sir"; `fuzzyepi models` lists them."""
+        from fuzzyepi.models.catalogue import entry
+
+        return cls(**entry(name).document["model"])
 
     @classmethod
     def from_function(
@@ -132,6 +142,22 @@ class Model:
                     raise InputError(f"{key}: {quoted(name)} is not a compartment{hint}")
         for name in self._definitions.keys() & self._rates.keys():
             raise InputError(f"definitions: {quoted(name)} is already a compartment; rename one")
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the compartments and the flows between them."""
+        from fuzzyepi.models.display import plot_diagram
+
+        return plot_diagram(self, ax)
+
+    def __str__(self) -> str:
+        from fuzzyepi.models.display import equations_text
+
+        return equations_text(self)
+
+    def _repr_latex_(self) -> str | None:
+        from fuzzyepi.models.display import equations_latex
+
+        return equations_latex(self)
 
     def __repr__(self) -> str:
         return f"<Model of {', '.join(self.compartments)} with {', '.join(self.parameters)}>"

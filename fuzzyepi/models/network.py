@@ -98,7 +98,7 @@ class Network:
         declared = self.problem.model._infections
         found = []
         for flow, rate in zip(declared, self.resolve(f.rate for f in declared), strict=True):
-            sources = (flow.source,) if flow.source else ()
+            sources: tuple[str, ...] = (flow.source,) if flow.source else ()
             if not sources and not self.problem.model._by_flows:
                 sources = self._drained_by(rate)
             found.append(Infection(sources, flow.target or "", rate))
@@ -131,7 +131,7 @@ class Network:
         healthy = self.probes.values | dict.fromkeys(self.named(self.infected), np.zeros(1))
         few = {name: values[:4] for name, values in healthy.items()}
         slopes = Matrix(jacobian(others, self.names), size, size)(few, 4)
-        links = (slopes > 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).any(axis=0).T
+        links = (slopes > 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).sum(axis=0).T > 0
         bounded = self.laws.any(axis=0)
         links &= (bounded[:, None] == bounded) & ~np.eye(size, dtype=bool)
         for term in self.infections:

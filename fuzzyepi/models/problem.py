@@ -16,11 +16,12 @@ from fuzzyepi.models.bindings import bind, input_symbol
 from fuzzyepi.models.dynamics import CompiledDynamics, Dynamics
 from fuzzyepi.models.expressions import TIME, Evaluator, Expr, names, next_of, substitute, symbol
 from fuzzyepi.models.model import Model
-from fuzzyepi.models.timeline import checked_times
+from fuzzyepi.models.timeline import checked_scale, checked_times
 from fuzzyepi.models.values import Value, expression_table, read_value, table
 from fuzzyepi.models.viral_load import LOAD, ViralLoad
 from fuzzyepi.solvers.batch import RTOL
 from fuzzyepi.solvers.status import EXPLANATIONS, SOLVED
+from fuzzyepi.solvers.timescale import TimeScale
 
 MAX_INPUTS = 64
 
@@ -48,11 +49,14 @@ class Problem:
         *,
         outputs: Mapping[str, str] | None = None,
         order: Value | None = None,
+        scale: TimeScale | Iterable[Any] | None = None,
         viral_load: ViralLoad | None = None,
     ) -> None:
         self.model, self.viral_load = model, viral_load
+        self.scale = checked_scale(scale, order)
+        """None in ordinary time."""
         with located("time"):
-            self.times = checked_times(time)
+            self.times = checked_times(time, self.scale)
         self.start = float(self.times[0])
         sections = {
             "parameters": table(parameters, "parameters", read_value),
@@ -68,6 +72,7 @@ class Problem:
             "time": self.times,
             "outputs": dict(outputs or {}),
             "order": order,
+            "scale": self.scale,
             "viral_load": viral_load,
         }
         """The arguments as the user wrote them."""
@@ -80,7 +85,9 @@ class Problem:
         self.rates = dict(zip(self.compartments, self.resolve(model._rates.values()), strict=True))
         """The derivatives, in terms of the compartments, time and the input symbols."""
         self.order = self.bindings.values["order"] if order is not None else None
-        self._outputs = Evaluator(self.bindings.values[name] for name in sections["outputs"])
+        columns = [self.bindings.values[name] for name in sections["outputs"]]
+        self._outputs = Evaluator(columns)
+        self._outputs_look_ahead = bool({*map(next_of, self.compartments)} & {*names(*columns)})
         self._initial = Evaluator(self.bindings.initial.values())
         self._check_supports()
         self._dynamics = self._build_dynamics()
@@ -113,7 +120,8 @@ class Problem:
             from fuzzyepi.models.functions import FunctionDynamics
 
             given = self.resolve(map(symbol, self.model._function_parameters))
-            if self.order is not None or {TIME, *self.compartments} & set(names(*given)):
+            ordinary = self.order is None and self.scale is None
+            if not ordinary or {TIME, *self.compartments} & set(names(*given)):
                 raise InputError(
                     "a function that is more than plain arithmetic takes constant parameters and "
                     "ordinary time only; declare the model by flows or equations instead"
@@ -122,7 +130,13 @@ class Problem:
         # In continuous time the next point is the present one.
         now = {next_of(name): symbol(name) for name in self.compartments}
         rates = dict(zip(self.rates, substitute(self.rates.values(), now), strict=True))
-        return CompiledDynamics(rates, (self.start, float(self.times[-1])), self.order)
+        flow = CompiledDynamics(rates, (self.start, float(self.times[-1])), self.order)
+        if self.scale is None:
+            return flow
+        from fuzzyepi.models.scale_dynamics import Jump, ScaleDynamics
+
+        signed = np.isin(self.compartments, self.model._signed)
+        return ScaleDynamics(self.scale, flow, Jump(self.rates, signed))
 
     def _check_supports(self) -> None:
         """Refuse at once the impossible values that show at the corners of the supports."""
@@ -201,6 +215,15 @@ class Problem:
             return np.empty((0, len(self.variables), times.shape[1]))
         if not (times.min() >= self.start and times.max() < np.inf):
             raise InputError(f"times must be finite, and not before the start at {self.start:g}")
+        states = self._states(points, times, rtol, keep_going)
+        if len(self.variables) == len(self.compartments):
+            return states
+        following = states
+        if self.scale is not None and self._outputs_look_ahead:
+            following = self._states(points, self.scale.sigma(times), rtol, keep_going)
+        return self._with_outputs(states, following, points, times, keep_going)
+
+    def _states(self, points: Floats, times: Floats, rtol: float, keep_going: bool) -> Floats:
         inputs = self.symbols(points)
         batch = self._dynamics.advance(
             inputs, self.initial_states(points), self.start, times, rtol=rtol, keep_going=keep_going
@@ -209,12 +232,10 @@ class Problem:
             if not keep_going:
                 row = np.flatnonzero(np.isin(batch.status, list(EXPLANATIONS)))[0]
                 what, remedy = EXPLANATIONS[batch.status[row]]
-                where = f"at t = {batch.reached[row]:.6g}{self.describe(points[row])}"
+                where = f"at t = {batch.reached[row]:.8g}{self.describe(points[row])}"
                 raise ComputationError(f"{what} {where}. {remedy}.")
             batch.states[failed] = np.nan
-        if len(self.variables) == len(self.compartments):
-            return batch.states
-        return self._with_outputs(batch.states, points, times, keep_going)
+        return batch.states
 
     def solve_at(
         self, points: Floats, variables: Ints, times: Floats, rtol: float = RTOL
@@ -223,11 +244,11 @@ class Problem:
         return self.solve(points, times[:, None], rtol=rtol)[np.arange(len(points)), variables, 0]
 
     def _with_outputs(
-        self, states: Floats, points: Floats, times: Floats, keep_going: bool
+        self, states: Floats, following: Floats, points: Floats, times: Floats, keep_going: bool
     ) -> Floats:
         known = {name: column[:, None] for name, column in self.symbols(points).items()}
         for k, name in enumerate(self.compartments):
-            known[name] = known[next_of(name)] = states[:, k]
+            known[name], known[next_of(name)] = states[:, k], following[:, k]
         columns = [
             np.broadcast_to(c, states[:, 0].shape) for c in self._outputs(known | {TIME: times})
         ]

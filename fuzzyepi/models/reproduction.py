@@ -22,8 +22,8 @@ class NextGeneration:
     It never warns. `notes` has what a reader of R0 must be told, for the caller to pass on once.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.network = problem, Network(problem)
+    def __init__(self, problem: Problem, network: Network | None = None) -> None:
+        self.problem, self.network = problem, network or Network(problem)
         network = self.network
         self.transmission = Transmission(network)
         network.require_constant_rates("there is no single R0")
@@ -110,7 +110,7 @@ class NextGeneration:
 
     def _outside_sources(self) -> list[str]:
         network, infected = self.network, self.transmission.infected
-        fed = network.infected & network.probes(network.rates, infected).any(axis=0)
+        fed = network.infected & network.probes.nonzero(network.rates, infected)
         if not fed.any():
             return []
         return [

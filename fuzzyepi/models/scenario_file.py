@@ -1,5 +1,6 @@
 """Reading a scenario file into the arguments of `Scenario`."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from fuzzyepi.files.bundled import bundled_folder
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.files.toml import known_keys, read_toml
 from fuzzyepi.models.model import Model
-from fuzzyepi.models.timeline import even_times
+from fuzzyepi.models.timeline import checked_scale, even_times
 from fuzzyepi.models.values import crisp
 from fuzzyepi.models.viral_load import ViralLoad
 
@@ -20,7 +21,7 @@ _MODEL_KEYS = (
     *("flows", "infections", "equations", "infected"),
     *("disease_free", "definitions", "compartments", "signed"),
 )
-_TIME_KEYS = ("start", "end", "points", "order")
+_TIME_KEYS = ("start", "end", "points", "order", "scale")
 _LOAD_KEYS = ("load", "v_min", "v_sat", "v_max", "gamma_0", "beta_v", "gamma_v")
 _DEFAULT_POINTS = 201
 
@@ -56,22 +57,37 @@ def _or_example(path: Path) -> Path:
 
 
 def _model(section: object) -> Model:
-    keys = known_keys(section, "model", _MODEL_KEYS)
-    with located("model"):
-        return Model(**keys)
+    keys = known_keys(section, "model", ("name", *_MODEL_KEYS))
+    if "name" not in keys:
+        with located("model"):
+            return Model(**keys)
+    if others := sorted(keys.keys() - {"name"}):
+        raise InputError(
+            f"model: a catalogue model comes whole, so name cannot go with {others[0]}; to change "
+            "one, start from the file that `fuzzyepi new NAME` writes"
+        )
+    with located("model.name"):
+        return Model.named(keys["name"])
 
 
 def _time(section: object) -> dict[str, Any]:
-    keys = known_keys(section, "time", _TIME_KEYS, required=("end",))
+    keys = known_keys(section, "time", _TIME_KEYS)
     numbers = {"start": 0.0, "points": float(_DEFAULT_POINTS)}
-    for key in keys.keys() - {"order"}:
+    if (scale := checked_scale(keys.get("scale"), keys.get("order"))) is not None:
+        if 0 not in scale and math.isfinite(scale._first):
+            numbers["start"] = scale._first
+        if math.isfinite(scale._last):
+            numbers["end"] = scale._last
+    if "end" not in keys | numbers:
+        raise InputError("time: end is missing; add it")
+    for key in keys.keys() - {"order", "scale"}:
         with located(f"time.{key}"):
             numbers[key] = crisp(keys[key])
     if numbers["points"] < 2 or numbers["points"] % 1:
         raise InputError(f"time.points: expected a whole number from 2 up, found {keys['points']}")
     with located("time"):
-        times = even_times(numbers["start"], numbers["end"], int(numbers["points"]))
-    return {"time": times, "order": keys.get("order")}
+        times = even_times(numbers["start"], numbers["end"], int(numbers["points"]), scale)
+    return {"time": times, "order": keys.get("order"), "scale": scale}
 
 
 def _viral_load(section: object) -> ViralLoad:

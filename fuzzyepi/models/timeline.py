@@ -1,17 +1,33 @@
 """The times at which a scenario is reported."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.files.memory import require_memory
+from fuzzyepi.solvers.timescale import TimeScale
 
 
-def checked_times(times: ArrayLike | None) -> Floats:
-    """Rising times, of which the first is the start."""
+def checked_scale(scale: TimeScale | Iterable[Any] | None, order: object) -> TimeScale | None:
+    if scale is None:
+        return None
+    if order is not None:
+        raise InputError(
+            "time: a conformable order needs ordinary time; keep the order or the scale"
+        )
+    with located("time.scale"):
+        return scale if isinstance(scale, TimeScale) else TimeScale(scale)
+
+
+def checked_times(times: ArrayLike | None, scale: TimeScale | None = None) -> Floats:
+    """Rising times, of which the first is the start. A scale has times of its own."""
+    if times is None and scale is not None:
+        times = scale.times()
     try:
         array = np.array(times, dtype=float)
     except (TypeError, ValueError):
@@ -23,15 +39,19 @@ def checked_times(times: ArrayLike | None) -> Floats:
     if (falls := np.flatnonzero(np.diff(array) <= 0)).size:
         before, after = array[falls[0] : falls[0] + 2]
         raise InputError(f"times must rise, but {after:g} follows {before:g}")
+    if scale is not None:
+        scale._locate(array)
     array.flags.writeable = False
     return array
 
 
-def even_times(start: float, end: float, points: int) -> Floats:
-    """Evenly spaced times, both ends included."""
+def even_times(start: float, end: float, points: int, scale: TimeScale | None = None) -> Floats:
+    """Evenly spaced times, both ends included; on a scale, those in it and its own points."""
     if not (math.isfinite(end - start) and end > start):
         raise InputError(f"end must be after start, but end = {end:g} and start = {start:g}")
     require_memory(64.0 * points, f"{points:,} times", "lower points")
+    if scale is not None:
+        return scale.times(start, end, points)
     # Dividing last keeps times such as 0.6 exact.
     times = start + (end - start) * np.arange(points) / (points - 1)
     times[-1] = end

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.errors import InputError, warn
 from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.files.memory import require_memory
@@ -31,6 +31,8 @@ class Trajectory:
     title: str = ""
     _time_label: str = "time"
     _discrete: bool = False
+    _joined: Bools | None = None
+    """On a time scale, whether time flows from each of `times` to the next."""
 
     def __getitem__(self, variable: str) -> Floats:
         return self.values[self._index(variable)]
@@ -55,10 +57,13 @@ class Trajectory:
     def plot(self, variables: str | Sequence[str] | None = None, ax: Axes | None = None) -> Axes:
         """Draw the variables in one panel."""
         from fuzzyepi.plot.curves import draw_curves
+        from fuzzyepi.plot.gaps import draw_broken_curves
 
         curves = {self.variables[index]: self.values[index] for index in self._indices(variables)}
         labels = {"xlabel": self._time_label, "title": self.title}
-        return draw_curves(self.times, curves, dots=self._discrete, ax=ax, **labels)
+        if self._joined is None:
+            return draw_curves(self.times, curves, dots=self._discrete, ax=ax, **labels)
+        return draw_broken_curves(self.times, curves, self._joined, ax=ax, **labels)
 
     def _table(self) -> tuple[Sequence[str], Iterator[list[Any]]]:
         rows = np.vstack([self.times, self.values]).T
@@ -92,7 +97,11 @@ def simulate(problem: Problem, point: Floats, title: str = "") -> Trajectory:
     count = len(problem.variables) * len(problem.times)
     require_memory(32.0 * count, f"{count:,} values", "ask for fewer times")
     values = problem.solve(point[None], rtol=1e-11)[0]
-    return Trajectory(problem.times, problem.variables, values, title)
+    solution = Trajectory(problem.times, problem.variables, values, title)
+    if problem.scale is None:
+        return solution
+    joined = np.diff(problem.scale._locate(problem.times)[1]) == 0
+    return replace(solution, _discrete=not joined.all(), _joined=joined)
 
 
 def warn_if_negative(

@@ -102,14 +102,14 @@ def _spectral_radius(matrices: Floats) -> Floats:
 def _at_zero(roots: Sequence[Expr], variables: Sequence[str], network: Network) -> Entries:
     slopes = jacobian(roots, variables)
     values = substitute(slopes.values(), dict.fromkeys(variables, ZERO))
-    present = network.probes(values).any(axis=0)
+    present = network.probes.nonzero(values)
     return {at: value for at, value, kept in zip(slopes, values, present, strict=True) if kept}
 
 
 def _per_individual(roots: Sequence[Expr], infected: Sequence[str], network: Network) -> Entries:
     """Slopes by the factor that vanishes with the infected: β·S·I/N gives β·S/N, with I in N."""
     nodes = list(walk(roots))
-    vanishes = dict(zip(nodes, ~network.probes(nodes, infected).any(axis=0), strict=True))
+    vanishes = dict(zip(nodes, ~network.probes.nonzero(nodes, infected), strict=True))
     varied = {name: symbol(f"varied({name})") for name in infected}
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
@@ -138,7 +138,7 @@ def _check_declaration(network: Network) -> None:
         if flow.target not in model.infected:
             raise InputError(
                 f"infections: {quoted(flow)} must lead into one of the model's infected; list "
-                f'every compartment that carries the disease, as in infected = ["{flow.target or "I"}"]'
+                'every compartment that carries the disease, as in infected = ["E", "I"]'
             )
     # A carrier left off the list would make R0 too small without any other sign.
     reads = [network.mask(n.name for n in walk([rate])) for rate in network.rates]

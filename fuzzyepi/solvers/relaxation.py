@@ -15,12 +15,12 @@ _SHORTEST, _LONGEST = 0.1, 1e13
 
 
 def solve_each(matrices: Floats, right: Floats) -> Floats:
-    """`matrices⁻¹ @ right` for a stack of each; a singular matrix gives values that are not finite."""
+    """`matrices⁻¹ @ right` for a stack of each; a singular one gives NaN or infinity."""
     with np.errstate(all="ignore"):
         if matrices.shape[-1] == 1:
             return right / matrices
         try:
-            return np.linalg.solve(matrices, right)
+            return np.asarray(np.linalg.solve(matrices, right), float)
         except np.linalg.LinAlgError:
             singular = (np.linalg.slogdet(matrices)[0] == 0)[:, None, None]
             regular = np.where(singular, np.eye(matrices.shape[-1]), matrices)

@@ -1,6 +1,7 @@
 """How the integration of a trajectory ended."""
 
 SOLVED, STIFF, NOT_FINITE, BLOW_UP, STALLED, NOT_TRIED = range(6)
+NOT_REGRESSIVE, NO_NEXT_STATE = range(6, 8)
 
 EXPLANATIONS = {
     NOT_FINITE: (
@@ -16,6 +17,15 @@ EXPLANATIONS = {
         "the solver stalls",
         "A step() of a compartment may be switching on and off without end; a smooth switch such "
         "as (1 + tanh(x/width))/2 avoids that",
+    ),
+    NOT_REGRESSIVE: (
+        "the step is not regressive",
+        "A rate times the gap to the next time is exactly 1, so the step cannot be undone or "
+        "solved for next(); change the rate, or add a point to the scale",
+    ),
+    NO_NEXT_STATE: (
+        "no next state solves the implicit step",
+        "Shorten the gap to the next time, or check the terms with next()",
     ),
 }
 """For each failure, what happened and what to do about it."""

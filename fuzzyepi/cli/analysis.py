@@ -1,0 +1,66 @@
+"""The `analyze` command: R0, equilibria and stability."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+from fuzzyepi.cli.options import CsvFile, JsonFlag, NewValues, PlotFile, ScenarioFile, open_scenario
+from fuzzyepi.cli.output import deliver, say
+from fuzzyepi.errors import InputError, quoted
+
+
+def analyze(
+    scenario: ScenarioFile,
+    phase: Annotated[
+        str | None,
+        typer.Option(metavar="X,Y", help="The compartments of the phase plane that --plot draws."),
+    ] = None,
+    effective: Annotated[
+        bool, typer.Option("--effective", help="Give the effective R along the solution instead.")
+    ] = False,
+    diagram: Annotated[
+        bool, typer.Option("--diagram", help="Make --plot draw the compartments and flows.")
+    ] = False,
+    values: NewValues = None,
+    csv: CsvFile = None,
+    json: JsonFlag = False,
+    plot: PlotFile = None,
+) -> None:
+    """Find R0, the equilibria and their stability, with fuzzy inputs at their cores."""
+    if (phase is not None) + effective + diagram > 1:
+        raise InputError("choose one of --phase, --effective and --diagram")
+    if plot is None and (phase is not None or diagram):
+        raise InputError("--phase and --diagram choose a picture; add --plot FILE")
+    pair: list[Any] = [None, None] if phase is None else [n.strip() for n in phase.split(",")]
+    if len(pair) != 2:
+        raise InputError(f"--phase: expected two compartments, such as S,I, not {quoted(phase)}")
+    opened = open_scenario(scenario, values)
+    flags: dict[str, Any] = {"csv": csv, "json": json, "plot": plot}
+    if effective:
+        curve = opened.effective_r()
+        deliver(
+            **flags,
+            summary=curve.__str__,
+            rows=curve._table,
+            record=lambda: {"time": curve.times, "effective_r": curve.values[0]},
+            picture=lambda: _with_threshold(curve.plot()),
+        )
+        return
+    found = opened.analyze()
+    if csv is not None or json:
+        for note in found.notes:
+            say(f"note: {note}", aside=True)
+    deliver(
+        **flags,
+        summary=found.__str__,
+        rows=found._table,
+        record=found._record,
+        picture=opened.model.plot if diagram else lambda: opened.plot_phase(*pair),
+    )
+
+
+def _with_threshold(ax: Any) -> Any:
+    ax.axhline(1, color="0.5", linewidth=0.8, linestyle=":")
+    return ax

@@ -1,0 +1,113 @@
+"""Compartment diagrams: boxes, and labelled arrows between them."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.plot.canvas import COLOURS, literal, one_panel
+
+# Distances are in inches.
+_COLUMN, _ROW, _BOX, _STUB = 2.3, 2.0, np.array([0.62, 0.46]), 0.62
+_INK, _MARKED = "#333333", COLOURS[1]
+
+
+class Arrow(NamedTuple):
+    """No source is an arrow from outside, and no target one to the outside."""
+
+    source: str | None
+    target: str | None
+    label: str
+    marked: bool
+
+
+def draw_diagram(
+    names: Sequence[str], arrows: Sequence[Arrow], marked: Sequence[str], ax: Axes | None
+) -> Axes:
+    places = _layout(names, arrows)
+    spots = np.array(list(places.values()))
+    low, high = spots.min(axis=0) - (1.2, 1.15), spots.max(axis=0) + np.array([1.2, 1.15])
+    ax = one_panel(ax, tuple(high - low))
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    ax.set_axis_off()
+    boxes: dict[str | None, FancyBboxPatch] = {}
+    for name, place in places.items():
+        colours = ("#FBE3D3", _MARKED) if name in marked else ("#DCEBF5", COLOURS[0])
+        boxes[name] = FancyBboxPatch(
+            tuple(place - _BOX / 2),
+            _BOX[0],
+            _BOX[1],
+            "round,pad=0.03",
+            fc=colours[0],
+            ec=colours[1],
+            zorder=3,
+        )
+        ax.add_patch(boxes[name])
+        size = min(13, 52 / len(name))
+        ax.text(place[0], place[1], literal(name), ha="center", va="center", size=size, zorder=4)
+
+    merged: dict[tuple[str | None, str | None], list[Arrow]] = {}
+    for arrow in arrows:
+        merged.setdefault((arrow.source, arrow.target), []).append(arrow)
+    for (source, target), alike in merged.items():
+        start = places[source] if source else places[target or ""] + (0, _STUB)
+        end = places[target] if target else start - (0, _STUB)
+        bend = _bend(start, end, spots, (target, source) in merged) if source and target else 0.0
+        colour = _MARKED if any(arrow.marked for arrow in alike) else _INK
+        ax.add_patch(
+            FancyArrowPatch(
+                tuple(start),
+                tuple(end),
+                patchA=boxes.get(source),
+                patchB=boxes.get(target),
+                connectionstyle=f"arc3,rad={bend}",
+                arrowstyle="-|>",
+                mutation_scale=12,
+                color=colour,
+            )
+        )
+        label = textwrap.fill(" + ".join(a.label for a in alike), 22, max_lines=3, placeholder=" …")
+        across = np.array([(end - start)[1], (start - end)[0]])
+        spot = (
+            (start + end) / 2 + bend * across / 2 if source and target else end if source else start
+        )
+        level = start[1] == end[1] and not bend
+        side = "top" if not target else "bottom" if level or not source else "center"
+        backing = {"fc": "white", "ec": "none", "pad": 1}
+        x, y = spot + np.array([0, 0.06 * level])
+        ax.text(x, y, literal(label), ha="center", va=side, size=9, color=colour, bbox=backing)
+    return ax
+
+
+def _bend(start: Floats, end: Floats, spots: Floats, has_return: bool) -> float:
+    """An arrow curves to pass a box in its way, or to keep clear of the arrow coming back."""
+    length = float(np.hypot(*(end - start)))
+    detours = np.hypot(*(spots - start).T) + np.hypot(*(spots - end).T) - length
+    if (detours < 0.05).sum() > 2:
+        return min(0.5, 2.1 / length)
+    return 0.3 if has_return and (end[0], end[1]) < (start[0], start[1]) else 0.0
+
+
+def _layout(names: Sequence[str], arrows: Sequence[Arrow]) -> dict[str, Floats]:
+    """Each population in rows of its own, ordered from left to right by distance from its first."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from(names)
+    graph.add_edges_from((a.source, a.target) for a in arrows if a.source and a.target)
+    places: dict[str, Floats] = {}
+    top = 0
+    for population in nx.weakly_connected_components(graph):
+        members = [name for name in names if name in population]
+        depths: dict[str, int] = {}
+        for first in members:
+            depths = nx.single_source_shortest_path_length(graph, first) | depths
+        filled: dict[int, int] = {}
+        for name in members:
+            row = filled[depths[name]] = filled.get(depths[name], -1) + 1
+            places[name] = np.array([depths[name] * _COLUMN, -(top + row) * _ROW])
+        top += max(filled.values()) + 1
+    return places
