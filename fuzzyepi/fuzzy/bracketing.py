@@ -15,6 +15,8 @@ def last_nonnegative(margin: Margin, low: Floats, high: Floats, tolerance: float
 
     That is `low` if there is none. The functions may jump or be flat.
     """
+    if not len(low):
+        return low
     from scipy.optimize.elementwise import find_root
 
     def signed(x: Floats, which: Ints) -> Floats:
@@ -27,7 +29,7 @@ def last_nonnegative(margin: Margin, low: Floats, high: Floats, tolerance: float
     answer = np.where(ends[1] > 0, high, low).astype(float)
     open_ = np.flatnonzero((ends[0] > 0) & (ends[1] < 0))
     if len(open_):
-        limits = {"xatol": tolerance, "xrtol": 0.0, "fatol": 0.0, "frtol": 0.0}
+        limits = {"xatol": tolerance, "xrtol": 1e-15, "fatol": 0.0, "frtol": 0.0}
         with np.errstate(all="ignore"):
             found = find_root(
                 signed, (low[open_], high[open_]), args=(open_,), tolerances=limits, maxiter=200
