@@ -12,9 +12,11 @@ _HOMES = {
     "errors": ("ComputationError", "FuzzyEpiError", "FuzzyEpiWarning", "InputError"),
     "threads": ("set_threads",),
     "fuzzy.numbers": ("FuzzyNumber", "from_cuts", "gauss", "interval", "trap", "tri"),
+    "fuzzy.sugeno": ("sugeno",),
+    "solvers.timescale": ("TimeScale",),
     "models.model": ("Model",),
     "models.viral_load": ("ViralLoad",),
-    "zadeh.quantity": ("extend",),
+    "zadeh.extend": ("extend",),
     "rules.loading": ("load_rules",),
     "rules.rulebase": ("RuleBase",),
     "files.tables": ("read_cases",),
@@ -25,6 +27,8 @@ __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> object:
+    if name == "closed_forms":
+        return _import_module("fuzzyepi.models.closed_forms")
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(_import_module(f"{__name__}.{home}"), name)

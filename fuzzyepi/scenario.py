@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -15,16 +15,27 @@ from fuzzyepi.models.scenario_file import read_scenario
 from fuzzyepi.models.trajectory import Trajectory, simulate, warn_if_negative
 from fuzzyepi.models.values import Value
 from fuzzyepi.models.viral_load import ViralLoad
+from fuzzyepi.zadeh import outbreak
+from fuzzyepi.zadeh.flow import flow_envelope
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from fuzzyepi.arrays import Floats, Progress
     from fuzzyepi.files.text import FilePath
+    from fuzzyepi.fitting.collection import Fits
+    from fuzzyepi.fitting.observations import Observe
+    from fuzzyepi.fitting.result import Fit
+    from fuzzyepi.fuzzy.measures import Measure
     from fuzzyepi.fuzzy.numbers import FuzzyNumber
     from fuzzyepi.models.analysis import Analysis
+    from fuzzyepi.models.load_profile import LoadProfile
     from fuzzyepi.solvers.timescale import TimeScale
+    from fuzzyepi.zadeh.control import Control
     from fuzzyepi.zadeh.envelope import Envelope
+    from fuzzyepi.zadeh.expectation import Expectation
+    from fuzzyepi.zadeh.quantity import FuzzyQuantity
+    from fuzzyepi.zadeh.r0 import FuzzyR0
 
 
 class Scenario:
@@ -140,11 +151,105 @@ class Scenario:
         `effort` multiplies the search's samples. The methods "corners" and "sample" are there for
         comparison, and can miss the extremes by far.
         """
-        from fuzzyepi.zadeh.flow import flow_envelope
-
         return flow_envelope(
             self._problem, alphas, title=self.title, method=method, effort=effort, progress=progress
         )
+
+    def r0(
+        self, alphas: ArrayLike | None = None, *, k: float | None = None, effort: float = 1
+    ) -> FuzzyR0:
+        """R0 as a fuzzy number; with a viral load, also the Sugeno R0 on the scale `k`."""
+        from fuzzyepi.zadeh.r0 import FuzzyR0
+
+        return FuzzyR0(self._problem, alphas, k, effort)
+
+    def expect(
+        self,
+        variables: str | Sequence[str] | None = None,
+        *,
+        measure: Measure = "probability",
+        over: str | None = None,
+        population: float | None = None,
+    ) -> Expectation:
+        """The Sugeno expectation of the solution over the viral load, or `over` another input.
+
+        Counts are divided by their `population`, by default its largest total, and scaled back.
+        """
+        from fuzzyepi.zadeh.expectation import Expectation
+
+        return Expectation(
+            self._problem,
+            variables,
+            measure=measure,
+            over=over,
+            population=population,
+            title=self.title,
+        )
+
+    def load_profile(self) -> LoadProfile:
+        """R0, the bifurcation load and the endemic level against the viral load."""
+        from fuzzyepi.models.load_profile import LoadProfile
+
+        return LoadProfile(self._problem)
+
+    def peak(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """The highest value of a variable over the time span, also between the output times."""
+        return outbreak.peak(self._problem, variable, alphas, effort)
+
+    def peak_time(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """When a variable is at its highest."""
+        return outbreak.peak_time(self._problem, variable, alphas, effort)
+
+    def final(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """A variable at the last time."""
+        return outbreak.final(self._problem, variable, alphas, effort)
+
+    def exceedance(self, variable: str, capacity: float) -> outbreak.Exceedance:
+        """The possibility and necessity that a variable ever exceeds a capacity."""
+        return outbreak.exceedance(self.peak(variable), capacity)
+
+    def control(
+        self, parameter: str | None = None, *, alpha: float = 0, among: Iterable[str] | None = None
+    ) -> Control:
+        """The value of a parameter that keeps R0 < 1 for all inputs possible at level `alpha`.
+
+        Without a parameter, it is the share to immunise, `among` some susceptible compartments.
+        """
+        from fuzzyepi.zadeh.control import control
+
+        return control(self._problem, parameter, alpha, among)
+
+    def fit(self, data: Any, observe: Observe, **options: Any) -> Fit:
+        """Fit each fuzzy input, within its support, to a table of cases.
+
+        `observe` maps what the model gives to a series of `data`, as in {"I": "cases"}. The options
+        are `likelihood`, `reporting`, `origin`, `period`, `since`, `until` and `starts`.
+        """
+        from fuzzyepi.fitting.fit import fit
+
+        return fit(self._problem, data, observe, **options)
+
+    def fit_each(self, data: Any, observe: Observe, **options: Any) -> Fits:
+        """Fit every series of a table by itself, on all cores or on an `executor`.
+
+        Besides those of `fit`, the options are `values`, `columns`, `decimal`, `alphas`,
+        `executor`, `journal` and `progress`.
+        """
+        from fuzzyepi.fitting.many import fit_each
+
+        return fit_each(self._problem, data, observe, **options)
+
+    def explore(self, variable: str | None = None) -> Any:
+        """Sliders for the fuzzy inputs that redraw the envelope and R0, in a notebook."""
+        from fuzzyepi.zadeh.explorer import Explorer
+
+        return Explorer(self._problem, variable).widget
 
     def __repr__(self) -> str:
         title = f" {self.title!r}" if self.title else ""

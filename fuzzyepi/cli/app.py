@@ -11,7 +11,17 @@ from typing import Annotated, Any
 import typer
 
 import fuzzyepi
-from fuzzyepi.cli import data, solutions
+from fuzzyepi.cli import (
+    analysis,
+    catalogue,
+    data,
+    fit,
+    outbreak,
+    reproduction,
+    rules,
+    solutions,
+    viral,
+)
 from fuzzyepi.cli.output import say
 from fuzzyepi.errors import FuzzyEpiError, FuzzyEpiWarning, InputError
 
@@ -23,9 +33,23 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(solutions.envelope)
-app.command()(solutions.simulate)
-app.command()(data.data)
+for _command in (
+    solutions.envelope,
+    solutions.simulate,
+    reproduction.r0,
+    viral.expect,
+    viral.load_profile,
+    outbreak.outbreak,
+    outbreak.sensitivity,
+    reproduction.control,
+    analysis.analyze,
+    catalogue.models,
+    catalogue.new,
+    data.data,
+    fit.fit,
+):
+    app.command()(_command)
+app.add_typer(rules.app, name="rules")
 
 
 def _show_version(asked: bool) -> None:

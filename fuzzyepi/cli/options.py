@@ -64,6 +64,7 @@ Variables = Annotated[
     str | None,
     typer.Option("--variables", metavar="LIST", help="Only these variables, such as S,I."),
 ]
+Alpha = Annotated[float, typer.Option("--alpha", help="The α-level; 0 covers every possibility.")]
 Effort = Annotated[float, typer.Option("--effort", help="Multiplies the search's samples.")]
 NewValues = Annotated[
     list[str] | None,

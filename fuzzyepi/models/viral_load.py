@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.fuzzy.numbers import FuzzyNumber, interval
 from fuzzyepi.models.expressions import Expr, evaluate, names, number, substitute
@@ -103,12 +104,16 @@ class ViralLoad:
     def _rate(self, key: str, v: ArrayLike) -> Any:
         if key not in self._rates:
             raise InputError("viral_load: gamma_v needs gamma_0, or an expression of its own")
-        rate, loads = substitute([self._rates[key]], CONSTANTS)[0], np.asarray(v, float)
+        rate, loads = substitute([self._rates[key]], CONSTANTS)[0], self._checked(v)
         if others := [name for name in names(rate) if name != LOAD]:
             raise InputError(f"viral_load.{key}: uses {quoted(others[0])}, so it needs a scenario")
+        return evaluate(rate, {LOAD: loads}) + 0 * loads
+
+    def _checked(self, v: ArrayLike) -> Floats:
+        loads = np.asarray(v, float)
         if (outside := loads[~((loads >= 0) & (loads <= self.v_max))]).size:
             raise InputError(f"a load must lie within [0, {self.v_max:g}], not at {outside[0]:g}")
-        return evaluate(rate, {LOAD: loads}) + 0 * loads
+        return loads
 
     @property
     def classification(self) -> str | None:
@@ -132,11 +137,12 @@ class ViralLoad:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw β(v), γ(v) and the membership of the load."""
-        from fuzzyepi.plot.curves import draw_curves
+        from fuzzyepi.plot.load import draw_rates
 
+        v = self._drawn_loads()
+        rates = {key: self._rate(key, v) for key in self._rates}
+        return draw_rates(v, self._number.membership(v), rates, ax)
+
+    def _drawn_loads(self) -> Floats:
         ends = np.ravel(self._number.cut(self._number._outline_levels))
-        v = np.union1d(np.linspace(0, self.v_max, 501), ends)
-        curves = {"β(v)": self.beta(v), "load ρ(v)": self._number.membership(v)}
-        if "gamma_v" in self._rates:
-            curves["γ(v)"] = self.gamma(v)
-        return draw_curves(v, curves, xlabel="viral load v", ax=ax)
+        return np.union1d(np.linspace(0, self.v_max, 501), ends)

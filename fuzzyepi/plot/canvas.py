@@ -1,11 +1,13 @@
 """What every picture shares: axes, colours, literal labels and saving."""
 
+import io
 import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.text import FilePath
@@ -61,6 +63,22 @@ def panels(
         axes[index] = figure.add_subplot(grid[divmod(index, columns)])
         axes[index].spines[["top", "right"]].set_visible(False)
     return axes
+
+
+def detached_panels(widths: list[float], height: float) -> np.ndarray:
+    """A row of axes that pyplot knows nothing of, so that a notebook does not show them itself."""
+    figure = Figure((sum(widths), height), layout="constrained")
+    axes = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
+    for ax in axes:
+        ax.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def png_of(ax: Any) -> bytes:
+    """The figure that holds the axes."""
+    picture = io.BytesIO()
+    ax.figure.savefig(picture, format="png", dpi=96)
+    return picture.getvalue()
 
 
 def legend_beside(ax: Axes) -> None:

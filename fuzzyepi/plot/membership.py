@@ -36,3 +36,10 @@ def mark_threshold(ax: Axes, value: float, text: str) -> Axes:
         color="0.3",
     )
     return ax
+
+
+def mark_value(ax: Axes, value: float, label: str) -> None:
+    """A marker on the horizontal axis, explained in a legend below the panel."""
+    style = {"color": line_style(1)["color"], "clip_on": False, "zorder": 5}
+    marks = ax.plot([value], [0], "D", label=literal(label), **style)
+    ax.legend(handles=marks, loc="upper center", bbox_to_anchor=(0.5, -0.2), frameon=False)

@@ -150,7 +150,7 @@ def _correct_stages(job: Job, block: Block) -> None:
 
 @lean_helper
 def _estimate_error(block: Block) -> None:
-    """The defect at the start of the step, with its stiff part damped; too large if Newton failed."""
+    """The defect at the start of the step, its stiff part damped; too large if Newton failed."""
     work, clock, size = block.work, block.clock, block.size
     solved = block.rates + _SOLVED * size
     for i in range(size):

@@ -111,7 +111,7 @@ class _Climbers:
 
             striding = better & (length > 0.9 * radius)
             idle[pending] = (promised <= self.tolerance) & ~striding
-            # Newton's error shrinks quadratically, so a short step that kept its promise is the last.
+            # Newton converges quadratically, so a short step that kept its promise is the last.
             exact = (np.abs(gain - promised) <= self.tolerance) & (promised < 1e3 * self.tolerance)
             self.topped[chosen] = (idle[pending] | exact & ~striding) & ~coarse[pending]
             grown = np.where(gain > 0.6 * promised, np.maximum(radius, 3 * length), radius)

@@ -15,6 +15,7 @@ from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.fuzzy.numbers import alpha_grid, checked_alphas
 from fuzzyepi.models.trajectory import Trajectory
 from fuzzyepi.zadeh.extension import Extension, side_of
+from fuzzyepi.zadeh.moments import moment_of
 from fuzzyepi.zadeh.objective import Objective
 from fuzzyepi.zadeh.quantity import FuzzyQuantity, kept_nested
 from fuzzyepi.zadeh.rounds import SETTLED
@@ -89,7 +90,7 @@ class Envelope:
         if self._section is not None:
             objective = self._section(index, float(time))
         else:
-            moment = self._moment(time)
+            moment = moment_of(self.times, time)
             objective = Objective(
                 lambda points: whole.everywhere(points)[:, index, moment, None, None],
                 tolerance=whole.tolerance,
@@ -107,17 +108,8 @@ class Envelope:
         side, index = side_of(bound), self.central._index(variable)
         bounds, points = self._level(alpha)
         curve = bounds[side, index] * (2 * side - 1)
-        moment = curve.argmax() if time is None else self._moment(time)
+        moment = curve.argmax() if time is None else moment_of(self.times, time)
         return self._extension.named(points[side, index, moment])
-
-    def _moment(self, time: float) -> int:
-        nearest = int(np.abs(self.times - time).argmin())
-        if not abs(self.times[nearest] - time) <= 1e-9 * np.ptp(self.times):
-            raise InputError(
-                f"t = {time:g} is not one of the envelope's times; the nearest is "
-                f"{self.times[nearest]:.12g}"
-            )
-        return nearest
 
     def plot(self, variables: str | Sequence[str] | None = None, ax: Any = None) -> Any:
         """Draw the bands, a panel for each variable. One name gives one axes, else an array."""
@@ -133,6 +125,7 @@ class Envelope:
             [self.variables[index] for index in chosen],
             title=self.central.title,
             xlabel=self.central._time_label,
+            joined=self.central._joined,
             ax=ax,
         )
         return axes[0] if isinstance(variables, str) else axes

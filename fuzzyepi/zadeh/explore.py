@@ -63,8 +63,8 @@ def _summits(values: Floats, neighbours: Ints, first: int) -> tuple[Ints, Ints, 
         flat &= values == lowest
         summit &= ~flat
         summit[:, flat.argmax(axis=0), np.arange(values.shape[1])] |= flat.any(axis=0)
-        for side, best in enumerate((values.argmin(axis=0), values.argmax(axis=0))):
-            summit[side, best, np.arange(values.shape[1])] = True
+        for end, best in enumerate((values.argmin(axis=0), values.argmax(axis=0))):
+            summit[end, best, np.arange(values.shape[1])] = True
     side, row, output = np.unravel_index(np.flatnonzero(summit), summit.shape)
     far = np.where(side, lowest[row, output], highest[row, output])
     return side, output + first, row, np.abs(values[row, output] - far)

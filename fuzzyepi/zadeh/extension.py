@@ -13,7 +13,7 @@ from fuzzyepi.zadeh.rounds import SETTLED
 from fuzzyepi.zadeh.search import Extremes, search
 
 _SIDES = ("lower", "upper")
-_RECHECKED = 192
+_PROBED, _RECHECKED = 32, 192
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +40,9 @@ class Extension:
     ) -> Extremes:
         """The cuts at rising levels. `place(variable, time)` words a warning about a bound."""
         low, high = self.boxes(alphas)
+        objective = self._within_its_noise(low[0], high[0])
         found = search(
-            self.objective, low, high, method=self.method, effort=self.effort, progress=progress
+            objective, low, high, method=self.method, effort=self.effort, progress=progress
         )
         if self.method != "search":
             return found
@@ -55,7 +56,21 @@ class Extension:
         remedy = "the model amplifies small errors, as chaotic ones do; shorten the time span"
         _warn_if_unsettled(solver_errors, "the solutions are inexact", remedy, alphas, place)
         errors = np.maximum(found.errors, solver_errors)
-        return replace(found, errors=errors, solves=found.solves + min(_RECHECKED, errors.size))
+        return replace(
+            found, errors=errors, solves=found.solves + 2 * _PROBED + min(_RECHECKED, errors.size)
+        )
+
+    def _within_its_noise(self, low: Floats, high: Floats) -> Objective:
+        """The objective, with a tolerance that keeps the search from chasing a large error."""
+        objective = self.objective
+        if objective.at is None or objective.precisely_at is None:
+            return objective
+        variables, times = objective.shape
+        points = low + (high - low) * np.random.default_rng(0).random((_PROBED, len(low)))
+        probes = points, np.arange(_PROBED) % variables, np.full(_PROBED, times - 1)
+        precise = objective.precisely_at(*probes)
+        noise = np.median(np.abs(objective.at(*probes) - precise)) / (np.abs(precise).max() or 1)
+        return replace(objective, tolerance=min(noise, 1e-2)) if noise > SETTLED else objective
 
     def _solver_errors(self, found: Extremes) -> Floats:
         """How far a spread of the bounds move when solved again more precisely."""

@@ -1,5 +1,7 @@
 """Zadeh's extension of a model's flow: its envelopes."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,21 +16,27 @@ from fuzzyepi.zadeh.objective import Objective, scalar_objective
 from fuzzyepi.zadeh.search import check_request
 
 
+# Objectives are partials rather than closures, so that results can be pickled.
 def flow_objective(problem: Problem) -> Objective:
     """Every variable at every time, as a function of the inputs."""
+    shape = len(problem.variables), len(problem.times)
+    at, precisely_at = (partial(_at_moments, problem, rtol) for rtol in (RTOL, RTOL / 100))
+    return Objective(problem.solve, shape, at, precisely_at)
 
-    def at(points: Floats, variables: Ints, times: Ints) -> Floats:
-        return problem.solve_at(points, variables, problem.times[times])
 
-    def precisely_at(points: Floats, variables: Ints, times: Ints) -> Floats:
-        return problem.solve_at(points, variables, problem.times[times], rtol=RTOL / 100)
-
-    return Objective(problem.solve, (len(problem.variables), len(problem.times)), at, precisely_at)
+def _at_moments(
+    problem: Problem, rtol: float, points: Floats, variables: Ints, moments: Ints
+) -> Floats:
+    return problem.solve_at(points, variables, problem.times[moments], rtol)
 
 
 def value_objective(problem: Problem, variable: int, time: float) -> Objective:
     """One variable at one time."""
-    return scalar_objective(lambda points: problem.solve(points, np.array([time]))[:, variable])
+    return scalar_objective(partial(_at_time, problem, variable, time))
+
+
+def _at_time(problem: Problem, variable: int, time: float, points: Floats) -> Floats:
+    return problem.solve(points, np.array([time]))[:, variable]
 
 
 def flow_envelope(
@@ -46,7 +54,7 @@ def flow_envelope(
         extension,
         simulate(problem, problem.centre, title),
         alphas,
-        section=lambda variable, time: value_objective(problem, variable, time),
+        section=partial(value_objective, problem),
         progress=progress,
     )
     bounds, points = envelope._found.bounds[0], envelope._found.points[0]

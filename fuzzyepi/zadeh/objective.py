@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -30,7 +31,11 @@ class Objective:
 
 def scalar_objective(function: Callable[[Floats], Floats], tolerance: float = 1e-8) -> Objective:
     """The objective of a function that gives one value a point."""
-    return Objective(lambda points: function(points).reshape(-1, 1, 1), tolerance=tolerance)
+    return Objective(partial(_as_table, function), tolerance=tolerance)
+
+
+def _as_table(function: Callable[[Floats], Floats], points: Floats) -> Floats:
+    return function(points).reshape(-1, 1, 1)
 
 
 class Ledger:

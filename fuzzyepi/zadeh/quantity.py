@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats, Ints
-from fuzzyepi.errors import ComputationError, InputError, quoted
 from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.fuzzy.bracketing import last_nonnegative
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, Polygonal, alpha_grid, checked_alphas, interval
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, Polygonal, alpha_grid, checked_alphas
 from fuzzyepi.zadeh.extension import Extension, side_of
-from fuzzyepi.zadeh.objective import scalar_objective
 from fuzzyepi.zadeh.search import Extremes
+from fuzzyepi.zadeh.sensitivity import Sensitivity
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_HEADER = ("alpha", "lower", "upper")
+CUT_COLUMNS = ("alpha", "lower", "upper")
 
 
 class FuzzyQuantity(FuzzyNumber):
@@ -63,9 +61,8 @@ class FuzzyQuantity(FuzzyNumber):
             rows = between[which]
             return sign[rows] * (np.choose(side[rows], self._cuts(alphas)) - values[rows])
 
-        if len(between):
-            brackets = self._levels[held[between] - 1], self._levels[held[between]]
-            degrees[between] = last_nonnegative(margin, *brackets, tolerance=1e-12)
+        brackets = self._levels[held[between] - 1], self._levels[held[between]]
+        degrees[between] = last_nonnegative(margin, *brackets, tolerance=1e-11)
         return degrees
 
     @property
@@ -94,6 +91,10 @@ class FuzzyQuantity(FuzzyNumber):
         points = self._found.points[stored] if len(stored) else self._search(level).points
         return self._extension.named(points[0, side_of(bound), 0, 0])
 
+    def sensitivity(self, alpha: float = 0) -> Sensitivity:
+        """How far the cut at a level narrows when each input in turn is made crisp."""
+        return Sensitivity(self._extension, self.name, alpha)
+
     def plot(self, ax: Axes | None = None, label: str = "") -> Axes:
         """Draw the membership function."""
         return super().plot(ax, label or self.name)
@@ -102,7 +103,7 @@ class FuzzyQuantity(FuzzyNumber):
         return list(zip(self.alphas, *self._cuts(self.alphas), strict=True))
 
     def _records(self) -> list[dict[str, float]]:
-        return [dict(zip(_HEADER, row, strict=True)) for row in self._rows()]
+        return [dict(zip(CUT_COLUMNS, row, strict=True)) for row in self._rows()]
 
     def to_dataframe(self) -> pd.DataFrame:
         """Columns alpha, lower and upper."""
@@ -116,82 +117,13 @@ class FuzzyQuantity(FuzzyNumber):
         return f"<{self.name}: core {core}, support {low:.6g} to {high:.6g}>"
 
     def __str__(self) -> str:
-        return f"{self.name}\n{text_table(_HEADER, self._rows())}"
+        return f"{self.name}\n{text_table(CUT_COLUMNS, self._rows())}"
 
     def _repr_html_(self) -> str:
-        return html_table(self.name, _HEADER, self._rows())
+        return html_table(self.name, CUT_COLUMNS, self._rows())
 
 
 def kept_nested(found: Floats, outer: Floats, inner: Floats) -> Floats:
     """Bounds at a new level, without rounding-sized overshoots of the stored ones around it."""
     clipped = np.clip(found, np.minimum(outer, inner), np.maximum(outer, inner))
     return np.where(np.abs(clipped - found) <= 1e-7 * np.abs(found), clipped, found)
-
-
-def extend(
-    function: Callable[..., Any],
-    *arguments: FuzzyNumber | float,
-    alphas: ArrayLike | None = None,
-    method: str = "search",
-    effort: float = 1,
-) -> FuzzyQuantity:
-    """Zadeh's extension of `function(a, b, …)`: each α-cut is its range over the arguments' cuts.
-
-    A function that works on arrays is called on many points at once, and any other point by point.
-    """
-    if not callable(function):
-        raise InputError(f"the first argument must be a function, not {quoted(function)}")
-    labels = _argument_names(function, len(arguments))
-    inputs = {
-        label: value if isinstance(value, FuzzyNumber) else interval(value, value)
-        for label, value in zip(labels, arguments, strict=True)
-    }
-    name = getattr(function, "__name__", "f").replace("<lambda>", "f")
-    pointwise = _Pointwise(function, inputs)
-    effort = effort * 4 if isinstance(effort, int | float) and effort <= 250 else effort
-    extension = Extension(scalar_objective(pointwise, 1e-10), inputs, method, effort)
-    return FuzzyQuantity(extension, f"{name}({', '.join(labels)})", alphas)
-
-
-def _argument_names(function: Callable[..., Any], count: int) -> list[str]:
-    code = getattr(function, "__code__", None)
-    bound = int(hasattr(function, "__self__"))
-    own = list(code.co_varnames[bound : code.co_argcount]) if code else []
-    return own[:count] if len(own) >= count else [f"x{k + 1}" for k in range(count)]
-
-
-class _Pointwise:
-    """A user's function on rows of points, through arrays if that gives the same values."""
-
-    def __init__(self, function: Callable[..., Any], inputs: dict[str, FuzzyNumber]) -> None:
-        self._function, self._labels = function, list(inputs)
-        low, high = np.reshape([number.support for number in inputs.values()], (-1, 2)).T
-        probes = low + (high - low) * np.random.default_rng(0).random((len(low) + 16, len(low)))
-        self._takes_arrays = False
-        expected = self(probes)
-        self._takes_arrays = np.allclose(self._on_arrays(probes), expected, rtol=1e-12, atol=0)
-
-    def __call__(self, points: Floats) -> Floats:
-        values = self._on_arrays(points) if self._takes_arrays else np.full(len(points), np.nan)
-        for row in np.flatnonzero(~np.isfinite(values)):
-            values[row] = self._on_numbers(points[row].tolist())
-        return values
-
-    def _on_arrays(self, points: Floats) -> Floats:
-        try:
-            with np.errstate(all="ignore"):
-                return np.array(self._function(*points.T.copy()), float).reshape(len(points))
-        except Exception:  # the function is then called on numbers, which reports real faults
-            return np.full(len(points), np.nan)
-
-    def _on_numbers(self, point: list[float]) -> float:
-        try:
-            with np.errstate(all="ignore"):
-                value = self._function(*point)
-            if np.size(value) == 1 and np.isrealobj(value) and np.isfinite(value):
-                return float(np.ravel(value)[0])
-            fault = f"gives {quoted(value)}, not one finite number,"
-        except (ArithmeticError, ValueError) as error:
-            fault = f"fails ({error})"
-        where = ", ".join(f"{k} = {v:.6g}" for k, v in zip(self._labels, point, strict=True))
-        raise ComputationError(f"the function {fault} at {where}; narrow the supports")

@@ -39,7 +39,7 @@ def refine(ledger: Ledger, effort: float, report: Progress) -> Floats:
         before = ledger.best.copy()
         search.run_round(number)
         gains = (ledger.best - before) / search.peaks()
-        if number > 0 and gains.max() <= SETTLED / 3:
+        if number > 0 and gains.max() <= max(SETTLED / 3, 30 * ledger.objective.tolerance):
             break
     report(1.0)
     return np.maximum(gains, ledger.doubt / search.peaks())
@@ -83,7 +83,10 @@ class _Search:
     def _sample(self, number: int, report: Progress) -> Starts:
         ledger, found = self.ledger, []
         largest = np.clip(4 * CELLS // ledger.outputs, 64, _LARGEST_SAMPLE)
-        density = self.effort * (2**number if self.rugged else 1)
+        # A lone output has no neighbouring times to learn from, so it gets more samples.
+        density = (
+            self.effort * (2 if ledger.outputs == 1 else 1) * (2**number if self.rugged else 1)
+        )
         for box in np.flatnonzero(self.dimensions).tolist():
             wanted = density * 64 * min(self.dimensions[box], 8)
             count = int(np.clip(wanted, 16, largest))

@@ -41,8 +41,8 @@ def from_neighbours(ledger: Ledger, sources: Ints, gaps: tuple[int, ...]) -> Sta
     faces, movable = _faces(units), ledger.high > ledger.low
     found = []
     for later, inner in [(0, 1), (0, -1), *((sign * gap, 0) for gap in gaps for sign in (1, -1))]:
-        valid = (time + later >= 0) & (time + later < times)
-        valid = np.flatnonzero(valid & (box + inner >= 0) & (box + inner < len(movable)))
+        in_span = (time + later >= 0) & (time + later < times)
+        valid = np.flatnonzero(in_span & (box + inner >= 0) & (box + inner < len(movable)))
         targets = sources[valid] + later + inner * level
         theirs, free = ledger.where[targets], movable[box[valid] + inner]
         differs = (np.abs(units[valid] - theirs) > _JUMP) | (faces[valid] != _faces(theirs))

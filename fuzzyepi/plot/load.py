@@ -1,0 +1,46 @@
+"""Rates, R0 and the endemic level against the viral load."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.plot.canvas import COLOURS, label_y, line_style, one_panel, panels
+from fuzzyepi.plot.membership import mark_threshold
+
+_LABELS = {"beta_v": "β(v)", "gamma_v": "γ(v)"}
+
+
+def draw_rates(
+    loads: Floats, membership: Floats, rates: Mapping[str, Floats], ax: Axes | None
+) -> Axes:
+    ax = one_panel(ax)
+    for index, (name, values) in enumerate(rates.items()):
+        ax.plot(loads, values, label=_LABELS[name], **line_style(index))
+    ax.fill_between(loads, membership, color="0.85", linewidth=0, label="load ρ(v)")
+    ax.set_xlabel("viral load v")
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, columnspacing=1)
+    return ax
+
+
+def draw_load_profile(
+    loads: Floats,
+    membership: Floats,
+    rates: Mapping[str, Floats],
+    r0: Floats,
+    endemic: tuple[Floats, Floats],
+    bifurcations: Sequence[float],
+    ax: Any,
+) -> np.ndarray:
+    axes = panels(3, ax, (3.9, 3.2))
+    draw_rates(loads, membership, rates, axes[0])
+    for each, curve, label in ((axes[1], (loads, r0), "R0"), (axes[2], endemic, "endemic level")):
+        each.plot(*curve, color=COLOURS[0])
+        each.set_xlabel("viral load v")
+        label_y(each, label)
+        for load in bifurcations:
+            mark_threshold(each, load, f"v* = {load:.4g}" if len(bifurcations) == 1 else "v*")
+    axes[1].axhline(1, color="0.6", linewidth=0.8)
+    return axes

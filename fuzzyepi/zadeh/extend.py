@@ -1,0 +1,44 @@
+"""Zadeh's extension of any function."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, interval
+from fuzzyepi.fuzzy.pointwise import Pointwise
+from fuzzyepi.zadeh.extension import Extension
+from fuzzyepi.zadeh.objective import scalar_objective
+from fuzzyepi.zadeh.quantity import FuzzyQuantity
+
+
+def extend(
+    function: Callable[..., Any],
+    *arguments: FuzzyNumber | float,
+    alphas: ArrayLike | None = None,
+    method: str = "search",
+    effort: float = 1,
+) -> FuzzyQuantity:
+    """Zadeh's extension of `function(a, b, …)`: each α-cut is its range over the arguments' cuts.
+
+    A function that works on arrays is called on many points at once, and any other point by point.
+    """
+    if not callable(function):
+        raise InputError(f"the first argument must be a function, not {quoted(function)}")
+    labels = _argument_names(function, len(arguments))
+    inputs = {
+        label: value if isinstance(value, FuzzyNumber) else interval(value, value)
+        for label, value in zip(labels, arguments, strict=True)
+    }
+    name = getattr(function, "__name__", "f").replace("<lambda>", "f")
+    objective = scalar_objective(Pointwise(function, inputs), tolerance=1e-10)
+    extension = Extension(objective, inputs, method, effort)
+    return FuzzyQuantity(extension, f"{name}({', '.join(labels)})", alphas)
+
+
+def _argument_names(function: Callable[..., Any], count: int) -> list[str]:
+    code = getattr(function, "__code__", None)
+    bound = int(hasattr(function, "__self__"))
+    own = list(code.co_varnames[bound : code.co_argcount]) if code else []
+    return own[:count] if len(own) >= count else [f"x{k + 1}" for k in range(count)]
