@@ -1,6 +1,6 @@
 """The states at which a p-fuzzy system rests, and their stability."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -36,6 +36,9 @@ class Equilibria:
 
     def __len__(self) -> int:
         return len(self._found)
+
+    def __iter__(self) -> Iterator[Equilibrium]:
+        return iter(self._found)
 
     def __getitem__(self, index: int) -> Equilibrium:
         return self._found[index]

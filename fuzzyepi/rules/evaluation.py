@@ -149,7 +149,7 @@ def report_outside(base: Definition, policy: Policy, columns: Any, unit: str) ->
 
 
 def _share(rows: Bools, unit: str) -> str:
-    if len(rows) == 1:
+    if len(rows) == 1 or not unit:
         return ""
     count = int(rows.sum())
     return f" ({'the first of ' * (count > 1)}{count:,} in {len(rows):,} {unit})"

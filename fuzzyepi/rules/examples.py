@@ -1,6 +1,7 @@
 """What a base is compared with or fitted to: tables, time series and runs of a model."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ class Table(NamedTuple):
 
 def as_table(data: Any) -> Table:
     """A mapping, a DataFrame, a simulation, or a scenario (which is simulated)."""
-    if hasattr(data, "simulate") and hasattr(data, "model"):
+    if _is_scenario(data):
         return as_table(data.simulate())._replace(compartments=tuple(data.model.compartments))
     if hasattr(data, "times") and hasattr(data, "variables"):
         return Table(data, tuple(data.variables), np.asarray(data.times), tuple(data.variables))
@@ -70,12 +71,25 @@ def is_time(name: object) -> bool:
 
 
 def as_tables(data: Any) -> list[Table]:
-    """One table or several."""
-    if not isinstance(data, list | tuple):
-        return [as_table(data)]
-    if not data:
+    """One table or several. A scenario also gives runs from the edges of its fuzzy start."""
+    items = data if isinstance(data, list | tuple) else [data]
+    if not items:
         raise InputError("there are no data; give at least one table or run")
-    return [as_table(item) for item in data]
+    return [as_table(run) for item in items for run in (item, *_other_starts(item))]
+
+
+def _is_scenario(data: Any) -> bool:
+    return hasattr(data, "simulate") and hasattr(data, "model")
+
+
+def _other_starts(data: Any) -> list[Any]:
+    if not _is_scenario(data):
+        return []
+    ends = {k: number.support for k, number in data.inputs.items() if k in data.model.compartments}
+    starts = [{name: end} for name in ends for end in ends[name]]
+    if 1 < len(ends) <= 3:
+        starts += [dict(zip(ends, corner, strict=True)) for corner in product(*ends.values())]
+    return [data.with_values(start) for start in starts]
 
 
 def runs(tables: list[Table], names: Sequence[str]) -> list[Floats]:

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.rules import examples
 from fuzzyepi.rules.definition import Definition, check_rule_count
 from fuzzyepi.rules.evaluation import whole_number
 from fuzzyepi.rules.operators import chosen
 from fuzzyepi.rules.statements import Clause, Rule, joined
-from fuzzyepi.rules.variables import MAX_TERMS, Variable, tidy, triangles
+from fuzzyepi.rules.variables import MAX_TERMS, Term, Variable, tidy, triangles
 
 _NAMES = {
+    1: "medium",
     2: "low high",
     3: "low medium high",
     4: "lowest low high highest",
@@ -23,6 +25,8 @@ _NAMES = {
     7: "lowest lower low medium high higher highest",
 }
 _MARGIN = 0.05  # of the span of the data, so that nearby states are within range
+_LEAST_FIT = 0.05  # for a rule that is no example's best
+_DAMPING = 0.1  # keeps a rule with few examples near their average
 _MOST_CLUSTERED = 5000
 
 
@@ -54,12 +58,22 @@ def learn(
         origin = f"\nOne step is {step:.6g} in the time of the data." if step else ""
 
     ins = [_input(*pair, terms, clustered) for pair in zip(inputs, points, strict=True)]
-    outs = [
-        _output(name, values, output_terms, clustered, is_change=not outputs)
-        for name, values in zip(outputs or [f"Δ{name}" for name in inputs], targets, strict=True)
-    ]
+    cells, values = _rule_values(ins, points, targets)
+    names = outputs or [f"Δ{name}" for name in inputs]
+    outs, picks = zip(
+        *(_output(*pair, output_terms, clustered, not outputs) for pair in zip(names, values, strict=True)),
+        strict=True,
+    )
+    rules = tuple(
+        Rule(joined("and", _clauses(ins, cell)), tuple(_clauses(outs, pick)))
+        for cell, pick in zip(cells.T, np.transpose(picks), strict=True)
+    )
     description = f"Learned by the Wang–Mendel method from {points.shape[1]:,} examples.{origin}"
-    return Definition(tuple(ins), tuple(outs), _rules(ins, outs, points, targets), description=description)
+    return Definition(tuple(ins), outs, rules, description=description)
+
+
+def _clauses(variables: Sequence[Variable], indices: Ints) -> list[Any]:
+    return [Clause(v.name, v.terms[k].name) for v, k in zip(variables, indices, strict=True)]
 
 
 def _input(name: str, values: Floats, count: int, clustered: bool) -> Variable:
@@ -71,80 +85,97 @@ def _input(name: str, values: Floats, count: int, clustered: bool) -> Variable:
     unit = 10 ** np.floor(np.log10(margin))
     peaks = np.linspace(np.floor(low / unit) * unit, np.ceil(high / unit) * unit, count)
     if clustered:
-        peaks[1:-1] = _centres(name, values, count)[1:-1]
+        if len(centres := _centres(values, count)) < count:
+            raise InputError(
+                f"{quoted(name)} has too few distinct values for {count} clusters; use fewer "
+                "terms, or even placement"
+            )
+        peaks[1:-1] = centres[1:-1]
     tidied = tidy(peaks)
     return Variable(name, tidied[0], tidied[-1], triangles(_levels(count), tidied))
 
 
-def _output(name: str, values: Floats, count: int, clustered: bool, is_change: bool) -> Variable:
+def _output(
+    name: str, values: Floats, count: int, clustered: bool, is_change: bool
+) -> tuple[Variable, Ints]:
+    """Terms for the rules' values, and each rule's term. Terms that no rule needs are left out."""
     low, high = float(values.min()), float(values.max())
-    if is_change:  # a state can rest only if some term means no change
-        low, high = min(low, 0), max(high, 0)
-    if low == high:
-        high = low + 1
-    peaks = _centres(name, values, count) if clustered else np.linspace(low, high, count)
-    names = _levels(count)
     if is_change:
-        zero = int(np.abs(peaks).argmin())
-        peaks = peaks - peaks[zero] if not clustered else np.where(peaks == peaks[zero], 0, peaks)
+        low, high = min(low, 0), max(high, 0)
+    spacing = (high - low) / (count - 1) if high - low > 1e-9 * abs(high) else abs(high) or 1.0
+    peaks = low + spacing * np.arange(count)
+    if is_change:  # a state can rest only if some term means no change
+        peaks -= peaks[np.abs(peaks).argmin()]
+    if clustered:
+        peaks = _centres(values, count)
+        if is_change and np.abs(peaks).min() < spacing / 4:
+            peaks[np.abs(peaks).argmin()] = 0
+    digits = 3 - int(np.floor(np.log10(spacing)))
+    peaks = np.unique(np.round(peaks, digits))
+    used, picks = np.unique(np.abs(values[:, None] - peaks).argmin(axis=1), return_inverse=True)
+    peaks, names = peaks[used], _levels(len(used))
+    if is_change:
+        ranks = np.cumsum(peaks > 0) - np.cumsum(peaks[::-1] < 0)[::-1]
         signs = ("zero", "positive", "negative")
-        names = [f"{signs[np.sign(k)]} {abs(k) or ''}".strip() for k in range(-zero, count - zero)]
-    # The range holds the outer terms whole, so that their centroids are their peaks.
-    terms = triangles(names, tidy(peaks))
-    return Variable(name, terms[0].shape.parameters[0], terms[-1].shape.parameters[-1], terms)
+        names = [f"{signs[np.sign(rank)]} {abs(rank) or ''}".strip() for rank in ranks]
+    # Triangles of one width weigh the same, and with no corner in common each can be tuned alone.
+    corners = np.round(peaks[:, None] + 0.8 * spacing * np.array([-1, 0, 1]), digits)
+    terms = tuple(Term(term, Shape("tri", tuple(row))) for term, row in zip(names, corners, strict=True))
+    ends = np.round([peaks[0] - 2 * spacing, peaks[-1] + 2 * spacing], digits - 2)
+    return Variable(name, ends[0], ends[1], terms), picks
 
 
 def _levels(count: int) -> list[str]:
     return _NAMES[count].split() if count in _NAMES else [f"level {k + 1}" for k in range(count)]
 
 
-def _centres(name: str, values: Floats, count: int) -> Floats:
-    """The centres of fuzzy c-means clusters, in order."""
+def _centres(values: Floats, count: int) -> Floats:
+    """The centres of up to `count` fuzzy c-means clusters, in order."""
     from skfuzzy import cmeans
 
     values = np.sort(values)[:: 1 + len(values) // _MOST_CLUSTERED]
-    distinct = np.unique(values)
-    if len(distinct) >= count:
-        # Started from quantiles, the result repeats, and numpy's global seed stays untouched.
-        seeds = np.quantile(distinct, (np.arange(count) + 0.5) / count)
-        start = 1 / (np.abs(values - seeds[:, None]) / np.ptp(values) + 1e-6) ** 2
-        unit = (values[None] - values[0]) / np.ptp(values)
-        centres = np.sort(cmeans(unit, count, 2, 1e-8, 500, init=start / start.sum(axis=0))[0][:, 0])
-        if np.diff(centres).min() > 1e-6:
-            return values[0] + centres * np.ptp(values)
-    raise InputError(
-        f"{quoted(name)} has too few distinct values for {count} clusters; use fewer terms, "
-        "or even placement"
-    )
+    if len(distinct := np.unique(values)) <= count:
+        return distinct
+    unit = (values - values[0]) / np.ptp(values)
+    # Started from quantiles, the result repeats, and numpy's global seed stays untouched.
+    seeds = np.quantile(np.unique(unit), (np.arange(count) + 0.5) / count)
+    start = 1 / (np.abs(unit - seeds[:, None]) + 1e-6) ** 2
+    centres = cmeans(unit[None], count, 2, 1e-8, 500, init=start / start.sum(axis=0))[0]
+    return values[0] + np.unique(np.round(centres, 6)) * np.ptp(values)
 
 
-def _rules(
-    inputs: list[Variable], outputs: list[Variable], points: Floats, targets: Floats
-) -> tuple[Rule, ...]:
-    """A rule for each combination of terms that fits some example best.
+def _rule_values(inputs: list[Variable], points: Floats, targets: Floats) -> tuple[Ints, list[Floats]]:
+    """The combinations of terms that fit some example well, and each output's value for them.
 
-    Its conclusion is the term nearest to the mean of those examples, weighted by their fit.
+    Wang and Mendel conclude what the examples near a rule do on average. At the edge of the data
+    they all lie to one side, so that average is corrected by least squares over all rules at once.
     """
-    cells, fit = [], np.ones(points.shape[1])
-    for variable, x in zip(inputs, points, strict=True):
-        position = np.interp(x, _peaks(variable), np.arange(len(variable.terms)))
-        cells.append(np.round(position).astype(int))
-        fit *= 1 - np.abs(position - cells[-1])
-    combinations, owner = np.unique(cells, axis=1, return_inverse=True)
+    from scipy import sparse
+    from scipy.sparse.linalg import lsqr
+
+    example, cells, fit = _fitting_cells(inputs, points)
+    combinations, rule = np.unique(cells, axis=1, return_inverse=True)
     check_rule_count(combinations.shape[1])
-    owner, picks = owner.ravel(), []
-    for output, y in zip(outputs, targets, strict=True):
-        means = np.bincount(owner, fit * y) / np.bincount(owner, fit)
-        picks.append(np.abs(means[:, None] - _peaks(output)).argmin(axis=1))
-
-    def clauses(variables: list[Variable], indices: Any) -> list[Any]:
-        return [Clause(v.name, v.terms[k].name) for v, k in zip(variables, indices, strict=True)]
-
-    return tuple(
-        Rule(joined("and", clauses(inputs, cell)), tuple(clauses(outputs, pick)))
-        for cell, pick in zip(combinations.T, np.transpose(picks), strict=True)
-    )
+    weights = sparse.csr_array((fit / np.bincount(example, fit)[example], (example, rule.ravel())))
+    values = []
+    for y in targets:
+        means = weights.T @ y / weights.sum(axis=0)
+        values.append(means + lsqr(weights, y - weights @ means, damp=_DAMPING)[0])
+    return combinations, values
 
 
-def _peaks(variable: Variable) -> list[float]:
-    return [shape.parameters[1] for _, shape in variable.terms]
+def _fitting_cells(inputs: list[Variable], points: Floats) -> tuple[Ints, Ints, Floats]:
+    """Examples, combinations of terms (a row an input), and how well each pair fits."""
+    example, fit = np.arange(points.shape[1]), np.ones(points.shape[1])
+    cells, is_best = np.empty((0, len(example)), dtype=int), np.ones(len(example), dtype=bool)
+    for variable, x in zip(inputs, points, strict=True):
+        peaks = [shape.parameters[1] for _, shape in variable.terms]
+        position = np.interp(x[example], peaks, np.arange(len(peaks)))
+        nearest = np.round(position).astype(int)
+        distance, other = np.abs(position - nearest), nearest + np.sign(position - nearest).astype(int)
+        also = fit * distance >= _LEAST_FIT
+        example, fit = np.r_[example, example[also]], np.r_[fit * (1 - distance), (fit * distance)[also]]
+        cells = np.vstack([np.c_[cells, cells[:, also]], np.r_[nearest, other[also]]])
+        is_best = np.r_[is_best, np.zeros(also.sum(), dtype=bool)]
+    keep = is_best | (fit >= _LEAST_FIT)
+    return example[keep], cells[:, keep], fit[keep]

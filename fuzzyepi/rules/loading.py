@@ -18,25 +18,30 @@ def load_rules(path: FilePath) -> RuleBase:
     """Read a `.rules`, `.fis`, `.fcl` or `.fll` file, or a bundled base by name, such as "sir"."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's name, found {quoted(path)}")
-    found = find_file(path, ".rules")
+    found = _find(path)
     text = read_text(found)
     shown = (name for name, sign in _SIGNS.items() if re.search(rf"(?im)^[ \t]*{sign}", text))
     reader = format_named(format_of(found) or next(shown, "rules"))
     return RuleBase._of(reader.read(Source(str(found), text)))
 
 
-def find_file(path: FilePath, ending: str) -> FilePath:
-    """The user's own file if there is one, and otherwise the bundled one of that name."""
+def in_package(path: FilePath) -> FilePath:
+    """The bundled file for a path such as rulebases/si.rules, where there is no such folder."""
+    folder, *inside = Path(path).parts or [""]
+    if folder != "rulebases" or os.path.exists(folder):
+        return path
+    bundled = bundled_folder(folder).joinpath(*inside)
+    return bundled if os.path.isfile(bundled) else path
+
+
+def _find(path: FilePath) -> FilePath:
+    """The user's own file if there is one, and otherwise the bundled base of that name."""
     given = Path(path)
-    if os.path.isfile(given):
-        return path
-    bundled = {file.stem: file for file in sorted(bundled_folder("rulebases").glob(f"*{ending}"))}
-    if given.parent == Path("rulebases") and given.suffix == ending and not given.parent.exists():
-        return bundled.get(given.stem, path)
-    if os.fspath(path) in bundled:
-        return bundled[os.fspath(path)]
-    if given.suffix or len(given.parts) != 1 or os.path.exists(given):
-        return path
-    hint = suggestion(given.name, [*bundled, *(file.name for file in Path().glob(f"*{ending}"))])
+    if os.path.isfile(given) or given.suffix or len(given.parts) != 1:
+        return in_package(path)
+    bundled = {file.stem: file for file in sorted(bundled_folder("rulebases").glob("*.rules"))}
+    if given.name in bundled or os.path.exists(given):
+        return bundled.get(given.name, path)
+    hint = suggestion(given.name, [*bundled, *(file.name for file in Path().glob("*.rules"))])
     hint = hint if hint.endswith("?") else f"; the bundled ones are {listed(bundled)}"
     raise InputError(f"{path}: no such file or bundled rule base{hint}")

@@ -1,6 +1,6 @@
 """A rule base as a dynamical system: x(k+1) = x(k) + Δx, or dx/dt = Δx."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -75,12 +75,12 @@ class System:
                     raise InputError("the rule base already has a variable of this name")
                 self.derived[name] = parse(str(text))
 
-    def check_names(self, values: Mapping[str, Any]) -> None:
-        """Require every input, and allow besides only what the derived columns use."""
+    def check_names(self, values: Mapping[str, Any], also: Iterable[str] = ()) -> None:
+        """Require every input, and allow besides only `also` and what derived columns use."""
         from fuzzyepi.models.expressions import names
 
         require_inputs(self.base, values)
-        used = names(*self.derived.values())
+        used = [*also, *names(*self.derived.values())]
         for name in values:
             if name not in used or name in self.derived:
                 self.base.input_named(name)

@@ -92,15 +92,24 @@ class RuleBase:
         terms: int = 5,
         output_terms: int | None = None,
         placement: str = "even",
+        refine: int = 0,
+        progress: Progress | None = None,
     ) -> RuleBase:
         """Write rules from a scenario, a simulation or columns by name, or from a list of them.
 
         Without `outputs`, each row is one step and the base gives the change of each input.
-        `placement` is "even" or "cmeans". Follow with `tune` for accuracy.
+        `placement` is "even" or "cmeans". Each round of `refine` revises the conclusions and
+        then tunes the terms.
         """
         from fuzzyepi.rules.learning import learn
 
-        return cls._of(learn(data, inputs, outputs, terms, output_terms, placement))
+        rounds = evaluation.whole_number("refine", refine, 0, 1000)
+        base = learn(data, inputs, outputs, terms, output_terms, placement)
+        if rounds:
+            from fuzzyepi.rules.revising import refined
+
+            base = refined(base, data, rounds, progress)
+        return cls._of(base)
 
     @property
     def inputs(self) -> Mapping[str, Variable]:
@@ -116,6 +125,9 @@ class RuleBase:
     def rules(self) -> tuple[str, ...]:
         """The rules as sentences."""
         return tuple(map(Speller(self._base).rule, self._base.rules))
+
+    def _input_name(self, key: str) -> str:
+        return next(iter(evaluation.gathered(self._base, None, {key: None})))
 
     @cached_property
     def _engine(self) -> Engine:
@@ -201,10 +213,12 @@ class RuleBase:
         The data are as for `learn`: examples of the outputs if they have such columns, and
         otherwise runs to follow. More `starts` search more widely.
         """
-        from fuzzyepi.rules.tuning import Fit, tune
+        from fuzzyepi.rules.tuning import Fit, tuned
 
-        tuned = tune(self._engine, self._policy, Fit(self._base, data, changes), starts, progress)
-        return self._of(tuned, self._policy)
+        fit = Fit(self._base, data, changes)
+        engine = tuned(self._engine, self._policy, fit, starts, progress)
+        fit.warn_of_gaps(engine)
+        return self._of(engine.base, self._policy)
 
     def plot(self, ax: Any = None) -> Any:
         """The terms, in a panel for each variable."""

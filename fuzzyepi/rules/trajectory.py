@@ -1,6 +1,6 @@
 """A run of a p-fuzzy system, and its comparison with a classical model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -45,6 +45,13 @@ class Trajectory:
         if name not in self._columns:
             raise InputError(f"the run has no {quoted(name)}{suggestion(name, self._columns)}")
         return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def _table(self) -> tuple[list[str], Iterator[list[object]]]:
+        rows = enumerate(np.column_stack(list(self._columns.values())))
+        return ["step", *self._columns], ([step, *row.tolist()] for step, row in rows)
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A column `step`, then one for each variable."""

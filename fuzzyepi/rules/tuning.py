@@ -53,12 +53,38 @@ class Fit:
             self._runs = []  # an input that moves by itself allows only single steps to be fitted
 
     @property
-    def stages(self) -> list[Errors]:
-        """Single steps are easy to fit, and make a good start for whole runs."""
-        return [self._step_errors, self._run_errors] if self._runs else [self._step_errors]
+    def stages(self) -> list[tuple[Errors, float]]:
+        """What to minimise in turn, as errors and their power.
+
+        Single steps are easy to fit, and make a good start for whole runs. A higher power then
+        presses on the worst stretch of a run.
+        """
+        later = [(self._run_errors, 2.0), (self._run_errors, 6.0)] if self._runs else []
+        return [(self._step_errors, 2.0), *later]
 
     def errors(self, engine: Engine) -> Floats:
-        return self.stages[-1](engine)
+        return self.stages[-1][0](engine)
+
+    def score(self, engine: Engine) -> tuple[int, float]:
+        """Lower is better: first the number of data without a rule, then the errors."""
+        errors = self.errors(engine)
+        return int(np.isnan(errors).sum()), float(np.nansum(np.abs(errors) ** self.stages[-1][1]))
+
+    def summary(self, engine: Engine) -> str:
+        """The errors in words."""
+        errors = np.abs(self.errors(engine))
+        known, what = errors[np.isfinite(errors)], "runs" if self._runs else "examples"
+        gaps = f"; no rule fires for {np.isnan(errors).mean():.0%} of the data"
+        if not len(known):
+            return gaps[2:]
+        return (
+            f"the distance from the {what} is at most {known.max():.2%} of a variable's range, and "
+            f"{known.mean():.2%} on average{gaps * (len(known) < len(errors))}"
+        )
+
+    def warn_of_gaps(self, engine: Engine) -> None:
+        if (gaps := np.isnan(self.errors(engine))).any():
+            warn(f"no rule fires for {gaps.sum():,} of the {len(gaps):,} values in the data")
 
     def _step_errors(self, engine: Engine) -> Floats:
         spans = [[self._base.outputs[k].high - self._base.outputs[k].low] for k in self._outputs]
@@ -114,9 +140,9 @@ class _Tuner:
         ).x - 10
 
 
-def tune(
+def tuned(
     engine: Engine, policy: Policy, fit: Fit, starts: int, progress: Progress | None
-) -> Definition:
+) -> Engine:
     """The base with the smallest error from several starts; never worse than the given one."""
     starts, tuner = whole_number("starts", starts, 1, 10_000), _Tuner(engine, policy)
     if not 0 < tuner.size <= MAX_PARAMETERS:
@@ -124,26 +150,21 @@ def tune(
             f"the terms have {tuner.size:,} numbers that are free to move; tuning needs from 1 to "
             f"{MAX_PARAMETERS:,}, and corners at or beyond the ends of a range stay where they are"
         )
-    plan = [(errors, 2.0) for errors in fit.stages]
-    # A higher power presses on the worst stretch of a run.
-    plan += [(fit.errors, 6.0)] * (len(plan) > 1)
-    power, random = plan[-1][1], np.random.default_rng(0)
-
-    def score(candidate: Engine) -> tuple[int, float]:
-        errors = fit.errors(candidate)
-        return int(np.isnan(errors).sum()), float(np.nansum(np.abs(errors) ** power))
-
-    best, best_amounts = engine, np.zeros(tuner.size)
+    random = np.random.default_rng(0)
+    best, best_amounts, best_score = engine, np.zeros(tuner.size), fit.score(engine)
     for start in range(starts):
         # Starts alternate between a fresh guess and a shake of the best so far.
         amounts = best_amounts * (start % 2) + random.normal(0, 0.4, tuner.size) * (start > 0)
-        for stage, (errors, stage_power) in enumerate(plan):
-            amounts = tuner.improve(amounts, errors, stage_power)
-            if score(candidate := tuner.engine(amounts, tidied=True)) < score(best):
-                best, best_amounts = candidate, amounts
+        for stage, (errors, power) in enumerate(fit.stages):
+            before, amounts = amounts, tuner.improve(amounts, errors, power)
+            if stage == 0:  # fitting single steps can spoil a base that follows its runs well
+                amounts = min(amounts, before, key=lambda a: _size(fit.errors(tuner.engine(a))))
+            if (score := fit.score(candidate := tuner.engine(amounts, tidied=True))) < best_score:
+                best, best_amounts, best_score = candidate, amounts, score
             if progress is not None:
-                progress((start + (stage + 1) / len(plan)) / starts)
-    if uncovered := score(best)[0]:
-        total = len(fit.errors(best))
-        warn(f"no rule fires for {uncovered:,} of the {total:,} values in the data; add rules there")
-    return best.base
+                progress((start + (stage + 1) / len(fit.stages)) / starts)
+    return best
+
+
+def _size(errors: Floats) -> float:
+    return float(np.sum(np.nan_to_num(errors, nan=1.0) ** 2))

@@ -1,0 +1,151 @@
+"""The commands that run a rule base as a p-fuzzy system."""
+
+from typing import Annotated, Any
+
+import typer
+
+from fuzzyepi.cli.options import Alphas, CsvFile, JsonFlag, PlotFile, alpha_levels
+from fuzzyepi.cli.output import deliver, progress_bar
+from fuzzyepi.cli.rules_options import (
+    Changes,
+    Continuous,
+    Gap,
+    Outside,
+    RulesFile,
+    Sampled,
+    numbers,
+    open_classical,
+    open_rules,
+    texts,
+)
+from fuzzyepi.errors import InputError
+
+Start = Annotated[
+    list[str] | None, typer.Argument(metavar="NAME=VALUE…", help="The initial value of each input.")
+]
+Derived = Annotated[
+    list[str] | None,
+    typer.Option("--derive", metavar="NAME=FORMULA", help="A further column, such as R=N-S-I."),
+]
+StepTime = Annotated[
+    float | None, typer.Option("--dt", metavar="TIME", help="The time that one step stands for.")
+]
+
+
+def simulate(
+    file: RulesFile,
+    values: Start = None,
+    steps: Annotated[int | None, typer.Option(metavar="N", help="How many steps to take.")] = None,
+    derived: Derived = None,
+    compare: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SCENARIO", help="Overlay on this classical model, from its start and times."
+        ),
+    ] = None,
+    dt: StepTime = None,
+    continuous: Continuous = False,
+    changes: Changes = None,
+    sampled: Sampled = None,
+    outside: Outside = "warn",
+    gap: Gap = "warn",
+    csv: CsvFile = None,
+    json: JsonFlag = False,
+    plot: PlotFile = None,
+) -> None:
+    """Run x(k+1) = x(k) + Δx. If no rule fires, keep the steps so far and exit with status 1."""
+    base, start, scenario = open_rules(file, sampled, outside, gap), numbers(values), None
+    if compare is not None:
+        from fuzzyepi.rules.examples import as_table
+
+        scenario = open_classical(compare)
+        shared = {name: x for name, x in start.items() if name in scenario.model.compartments}
+        scenario = scenario.with_values(shared)
+        table = as_table(scenario)
+        start = {k: float(table.source[k][0]) for k in base.inputs if k in table.names} | start
+        dt = table.step() if dt is None else dt
+        steps = len(scenario.times) - 1 if steps is None else steps
+    if steps is None:
+        raise InputError("say how many steps to take, as in --steps 100")
+    run = base.simulate(
+        start,
+        steps,
+        dt=1 if dt is None else dt,
+        continuous=continuous,
+        derived=texts(derived),
+        changes=texts(changes),
+    )
+    comparison = None if scenario is None else run.compare(scenario)
+
+    def record() -> dict[str, Any]:
+        found = {"step": list(range(len(run.times))), "values": {k: run[k] for k in run.variables}}
+        errors = {} if comparison is None else {"errors": comparison.errors}
+        return {**found, "stopped": run.stopped or None, **errors}
+
+    deliver(
+        csv=csv,
+        json=json,
+        plot=plot,
+        summary=lambda: "\n\n".join(repr(part) for part in (run, comparison) if part is not None),
+        rows=run._table,
+        record=record,
+        picture=(run if comparison is None else comparison).plot,
+    )
+    if run.stopped:
+        raise typer.Exit(1)
+
+
+def envelope(
+    file: RulesFile,
+    steps: Annotated[int, typer.Option(metavar="N", help="How many steps to take.")],
+    values: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="NAME=VALUE…", help='Such as I="tri(0.5, 1, 2)" S=10-I.'),
+    ] = None,
+    alphas: Alphas = None,
+    derived: Derived = None,
+    dt: StepTime = None,
+    changes: Changes = None,
+    sampled: Sampled = None,
+    outside: Outside = "warn",
+    gap: Gap = "warn",
+    csv: CsvFile = None,
+    plot: PlotFile = None,
+) -> None:
+    """Find the α-level envelopes of a run from fuzzy initial values."""
+    with progress_bar("Searching the α-cuts") as progress:
+        found = open_rules(file, sampled, outside, gap).envelope(
+            texts(values),
+            steps,
+            alphas=alpha_levels(alphas),
+            dt=1 if dt is None else dt,
+            derived=texts(derived),
+            changes=texts(changes),
+            progress=progress,
+        )
+    deliver(csv=csv, plot=plot, summary=found.__str__, rows=found._table, picture=found.plot)
+
+
+def equilibria(
+    file: RulesFile,
+    values: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="NAME=VALUE…", help="The inputs that are not states."),
+    ] = None,
+    continuous: Continuous = False,
+    changes: Changes = None,
+    json: JsonFlag = False,
+) -> None:
+    """Find the states where Δx = 0, and their stability."""
+    base = open_rules(file)
+    found = base.equilibria(numbers(values), continuous=continuous, changes=texts(changes))
+    deliver(
+        json=json,
+        summary=found.__repr__,
+        record=lambda: {
+            "equilibria": [
+                {**one._asdict(), "eigenvalues": [[z.real, z.imag] for z in one.eigenvalues]}
+                for one in found
+            ]
+        },
+    )

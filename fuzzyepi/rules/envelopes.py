@@ -1,0 +1,122 @@
+"""The α-envelopes of a p-fuzzy system from fuzzy initial values."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyepi.arrays import Floats, Ints, Progress
+from fuzzyepi.errors import ComputationError, InputError, located, quoted, warn
+from fuzzyepi.fuzzy.numbers import FuzzyNumber
+from fuzzyepi.models.expressions import Evaluator, Expr, names, substitute, symbol
+from fuzzyepi.models.parser import CONSTANTS
+from fuzzyepi.models.trajectory import Trajectory
+from fuzzyepi.models.values import Shape, check_defined, dependency_order, read_value, uses
+from fuzzyepi.rules.evaluation import described, report_outside
+from fuzzyepi.rules.pfuzzy import System, step_times
+from fuzzyepi.zadeh.envelope import Envelope
+from fuzzyepi.zadeh.extension import Extension
+from fuzzyepi.zadeh.objective import Objective
+
+
+class Start:
+    """Initial values as in a scenario: numbers, fuzzy numbers, or expressions such as "1 - I"."""
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        declared = {}
+        for name, value in given.items():
+            with located(name):
+                declared[name] = read_value(value)
+        self.fuzzy: dict[str, FuzzyNumber] = {}
+        resolved: dict[str, Expr] = dict(CONSTANTS)
+        for name in dependency_order(declared):
+            value = declared[name]
+            with located(name):
+                if isinstance(value, Shape):
+                    value = value.build(resolved)
+                if isinstance(value, FuzzyNumber):
+                    self.fuzzy[name], value = value, symbol(name)
+                resolved[name] = check_defined(substitute([value], resolved)[0])
+                if unknown := [used for used in names(resolved[name]) if used not in self.fuzzy]:
+                    raise InputError(f"{quoted(unknown[0])} has no value; give it one")
+        self.uses = {used for value in declared.values() for used in uses(value)}
+        self._names = list(given)
+        self._evaluator = Evaluator(resolved[name] for name in given)
+        self.centre = np.array([[np.mean(number.core) for number in self.fuzzy.values()]])
+
+    def at(self, points: Floats) -> dict[str, Floats]:
+        """Every value, for each row of values of the fuzzy ones."""
+        table = self._evaluator.columns(dict(zip(self.fuzzy, points.T, strict=True)), len(points))
+        return dict(zip(self._names, table.T, strict=True))
+
+
+class _Runs:
+    """The runs from any starts, which remembers the troubles that they meet."""
+
+    def __init__(self, system: System, start: Start, times: Floats) -> None:
+        self._system, self._start, self._times = system, start, times
+        self.held = ""
+        self.reach = np.array([[v.low, v.high] for v in system.base.inputs])
+        """The lowest and highest value that the rules were shown of each input, or its range."""
+
+    def everywhere(self, points: Floats, steps: int | None = None) -> Floats:
+        system, values = self._system, self._start.at(points)
+        times = self._times[: None if steps is None else steps + 1]
+        starts = np.array([values[variable.name] for variable in system.base.inputs])
+        paths = system.engine.iterate(starts, system.changes, len(times) - 1)
+        if not np.isfinite(paths[:, :, -1]).all():
+            paths = self._past_gaps(paths)
+        seen = paths[:, :, : max(len(times) - 1, 1)]
+        self.reach[:, 0] = np.minimum(self.reach[:, 0], seen.min(axis=(1, 2)))
+        self.reach[:, 1] = np.maximum(self.reach[:, 1], seen.max(axis=(1, 2)))
+        constants = {name: column[:, None] for name, column in values.items()}
+        columns = system.columns(constants, paths, times)
+        for name in system.derived:
+            if not np.isfinite(columns[name]).all():
+                raise ComputationError(f"derived {quoted(name)} is undefined in some of the runs")
+        return np.stack(list(columns.values()), axis=1)
+
+    def at(self, points: Floats, variables: Ints, steps: Ints) -> Floats:
+        """One value a point. Runs of like length go together, and no further than needed."""
+        found, order = np.empty(len(points)), np.argsort(steps, kind="stable")
+        for rows in np.array_split(order, 1 + min(len(order) // 256, 15)):
+            values = self.everywhere(points[rows], int(steps[rows].max(initial=0)))
+            found[rows] = values[np.arange(len(rows)), variables[rows], steps[rows]]
+        return found
+
+    def _past_gaps(self, paths: Floats) -> Floats:
+        inputs = self._system.base.inputs
+        last = np.maximum(np.isfinite(paths).all(axis=0).sum(axis=1) - 1, 0)
+        row = int(last.argmin())
+        problem = (
+            f"no rule fires at step {last[row]}, where {described(inputs, paths[:, row, last[row]])}"
+            f", in the run from {described(inputs, paths[:, row, 0])}"
+        )
+        if self._system.policy.gap != "hold" or not np.isfinite(paths[:, :, 0]).all():
+            raise ComputationError(f"{problem}; add rules there, or narrow the initial values")
+        self.held = self.held or problem
+        steps = np.minimum(np.arange(paths.shape[2]), last[:, None])
+        return np.take_along_axis(paths, steps[None], axis=2)
+
+
+def envelope(
+    system: System,
+    given: Mapping[str, Any],
+    steps: int,
+    dt: float,
+    alphas: ArrayLike | None,
+    progress: Progress | None,
+) -> Envelope:
+    start = Start(given)
+    system.check_names(given, start.uses)
+    times = step_times(steps, dt, len(system.base.variables) + len(system.derived))
+    runs, variables = _Runs(system, start, times), (*system.states, *system.derived)
+    label = "step" if dt == 1 else "time"
+    central = Trajectory(times, variables, runs.everywhere(start.centre)[0], _time_label=label)
+    objective = Objective(runs.everywhere, (len(variables), len(times)), at=runs.at)
+    found = Envelope(Extension(objective, start.fuzzy), central, alphas, progress=progress)
+    report_outside(system.base, system.policy, runs.reach, "")
+    if runs.held:
+        warn(f"{runs.held}; such states are held from there on")
+    return found
