@@ -65,9 +65,12 @@ def data(
         cases = cases.select(series)
 
     def picture() -> object:
+        from fuzzyepi.files.cases import time_label
         from fuzzyepi.plot.fit import draw_series
 
-        return draw_series(cases.times, cases.values, cases.labels, cases._time_label())
+        return draw_series(
+            cases.times, cases.values, cases.labels, time_label(cases.unit, cases.origin)
+        )
 
     deliver(
         csv=csv,

@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 _SHOWN_SERIES = 15
 
 
+def time_label(unit: str, origin: str) -> str:
+    """What an axis of a table's times is called."""
+    if origin and unit == "day":
+        return f"days from {origin}"
+    return f"{unit} of {origin}" if origin else unit or "time"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Cases:
     """The series of a table: `cases["Belém"]` has a value for each of `cases.times`.
@@ -83,6 +90,9 @@ class Cases:
     def _subset(self, rows: Sequence[int]) -> "Cases":
         return replace(self, values=self.values[rows], _keys=tuple(self._keys[r] for r in rows))
 
+    def _renamed(self, keys: Sequence[tuple[str, str]]) -> "Cases":
+        return replace(self, _keys=tuple(keys))
+
     def _rows(self) -> Iterator[tuple[str, float, float]]:
         for label, values in zip(self.labels, self.values, strict=True):
             known = ~np.isnan(values)
@@ -95,15 +105,10 @@ class Cases:
 
         return pd.DataFrame(self._rows(), columns=["series", "time", "value"])
 
-    def _time_label(self) -> str:
-        if self.origin and self.unit == "day":
-            return f"days from {self.origin}"
-        return f"{self.unit} of {self.origin}" if self.origin else self.unit or "time"
-
     def _caption(self) -> str:
         first, last = self.times[[0, -1]]
         return f"{len(self)} series at {len(self.times)} times from {first:.10g} to {last:.10g}" + (
-            f" ({self._time_label()})" if self.unit else ""
+            f" ({time_label(self.unit, self.origin)})" if self.unit else ""
         )
 
     def _overview(self) -> tuple[list[str], list[list[object]]]:

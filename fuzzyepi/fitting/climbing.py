@@ -1,0 +1,200 @@
+"""Local searches on the misfit, run side by side so that the solver always gets a full batch.
+
+Both are Levenberg–Marquardt iterations on misfit − price·quantity. To find the best fit the price
+is zero. To find the extreme of a quantity, each step takes the price that just uses up the allowed
+misfit, as in Venzon and Moolgavkar's method for the ends of a profile-likelihood interval.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Bools, Floats, Ints
+from fuzzyepi.fitting.likelihoods import Likelihood
+from fuzzyepi.fitting.steps import Step, best_step, dot, solve_free, times
+
+SLACK = 2e-6
+"""The share by which a point may exceed the allowed rise in misfit and still count as within it."""
+
+PRECISION = 4e-7
+"""The share of its range to which the extreme of a quantity is sought."""
+
+_DIFFERENCE = 1e-6
+_MAX_STEPS = 300
+_LEAST_GAIN = 1e-9
+
+
+class Surface(NamedTuple):
+    """The model's value for each observation, at rows of places in the cube, and their law."""
+
+    predict: Callable[[Floats], Floats]
+    likelihood: Likelihood
+
+    def misfit(self, places: Floats) -> Floats:
+        """Infinite where the model cannot be solved."""
+        with np.errstate(all="ignore"):
+            misfit = self.likelihood.terms(self.predict(places)).misfit
+        return np.where(np.isfinite(misfit), misfit, np.inf)
+
+
+class Goals(NamedTuple):
+    """What each search maximises: `quantity(places, searches)`, up to a misfit of `limit`."""
+
+    quantity: Callable[[Floats, Ints], Floats]
+    limit: Floats
+    rise: Floats
+    """The limit less the least misfit."""
+    base: Floats
+    """The quantity at the best fit."""
+    spread: Floats
+    """How far the quantity is already known to range."""
+
+    def precision(self, searches: Ints, values: Floats) -> Floats:
+        """A gain too small to go on for."""
+        base = self.base[searches]
+        spread = np.maximum(self.spread[searches], values - base)
+        return PRECISION * spread + 1e-9 * np.abs(base) + 1e-100
+
+
+class Found(NamedTuple):
+    """Where each search ended, and whether it came to rest there."""
+
+    places: Floats
+    misfit: Floats
+    settled: Bools
+    solves: int = 0
+
+
+@dataclass
+class _Points:
+    """A point for each search, with the derivatives that a step needs."""
+
+    places: Floats
+    means: Floats
+    jacobian: Floats
+    weighted: Floats
+    misfit: Floats
+    slope: Floats
+    value: Floats
+    pull: Floats
+    hint: Floats
+
+    def rows(self, chosen: Ints | Bools) -> "_Points":
+        return _Points(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def update(self, chosen: Bools, other: "_Points") -> None:
+        for field in fields(self):
+            getattr(self, field.name)[chosen] = getattr(other, field.name)[chosen]
+
+
+def _measure(
+    surface: Surface,
+    goals: Goals | None,
+    places: Floats,
+    searches: Ints,
+    hint: Floats | None = None,
+) -> _Points:
+    count, size = places.shape
+    nudges = np.where(places > 1 - _DIFFERENCE, -_DIFFERENCE, _DIFFERENCE)
+    around = (places[:, None] + nudges[:, None] * np.eye(size + 1, size, -1)).reshape(-1, size)
+    means = surface.predict(around).reshape(count, size + 1, -1)
+    values = np.zeros((count, size + 1))
+    if goals is not None:
+        values = goals.quantity(around, np.repeat(searches, size + 1)).reshape(count, size + 1)
+    jacobian = (means[:, 1:] - means[:, :1]) / nudges[:, :, None]
+    misfit, slopes, weights, hint = surface.likelihood.terms(means[:, 0], hint)
+    slope, pull = times(jacobian, slopes), (values[:, 1:] - values[:, :1]) / nudges
+    weighted = jacobian * weights[:, None]
+    sound = np.isfinite(
+        misfit + (slope + pull).sum(axis=1) + (weighted * jacobian).sum(axis=(1, 2))
+    )
+    misfit = np.where(sound, misfit, np.inf)
+    return _Points(places, means[:, 0], jacobian, weighted, misfit, slope, values[:, 0], pull, hint)
+
+
+def _follow_valley(surface: Surface, here: _Points, step: Step, damped: Floats) -> Floats:
+    """The end of a step, bent back into the valley that a straight line would leave."""
+    end = np.clip(here.places + step.move, 0, 1)
+    end = np.where(step.pinned, np.round(end), end)
+    linear = here.means + np.einsum("bin,bi->bn", here.jacobian, step.move)
+    error = times(here.weighted, surface.predict(end) - linear)
+    (bend,) = solve_free(damped, step.pinned, -np.where(np.isfinite(error), error, 0))
+    trusted = dot(bend, bend) < dot(step.move, step.move)
+    return np.clip(np.where(trusted[:, None], end + bend, end), 0, 1)
+
+
+@np.errstate(all="ignore")
+def climb(surface: Surface, starts: Floats, goals: Goals | None = None) -> Found:
+    """From each start, the nearest least misfit, or with `goals` the greatest quantity.
+
+    A search for a quantity gives the best point it met within its limit, or else its start,
+    even if that is beyond the limit.
+    """
+    searches, identity = np.arange(len(starts)), np.eye(starts.shape[1])
+    here = _measure(surface, goals, starts.copy(), searches)
+    found = Found(starts.copy(), here.misfit.copy(), ~np.isfinite(here.misfit))
+    record = here.value.copy()
+    if goals is not None:
+        record[here.misfit > goals.limit + SLACK * goals.rise] = -np.inf
+    damping = 3 * np.sqrt(dot(here.slope, here.slope)) if goals is None else goals.rise * 10
+    solves = len(starts) * (len(identity) + 1)
+    last, floor = np.zeros_like(starts), np.zeros(len(starts))
+    boost = np.full(len(starts), 2.0)
+    here, searches = here.rows(~found.settled), searches[~found.settled]
+
+    for _ in range(_MAX_STEPS):
+        bend = here.weighted @ here.jacobian.transpose(0, 2, 1)
+        least = 1e-13 * np.einsum("bii->b", bend) + 1e-9 + floor[searches]
+        damping[searches] = np.maximum(damping[searches], least)
+        damped = bend + damping[searches, None, None] * identity
+        budget, max_price, precision = np.zeros((3, len(searches)))
+        if goals is not None:
+            budget = goals.limit[searches] - here.misfit
+            precision = goals.precision(searches, here.value)
+            max_price = goals.rise[searches] / precision
+        step = best_step(here.places, here.slope, damped, here.pull, budget, max_price)
+        rise = dot(here.slope + times(bend, step.move) / 2, step.move)
+        gain = dot(here.pull, step.move)
+        promise = step.price * gain - rise
+        if goals is None:
+            # Only the leader has to be exact.
+            done = promise < _LEAST_GAIN + 1e-5 * (here.misfit - found.misfit.min())
+        else:
+            done = (gain < precision) & (budget >= -SLACK * goals.rise[searches])
+        done |= np.abs(step.move).max(axis=1, initial=0) < 1e-13
+        found.settled[searches[done]] = True
+        if done.all():
+            break
+        here, searches, promise = here.rows(~done), searches[~done], promise[~done]
+        step = Step._make(part[~done] for part in step)
+
+        trial = _follow_valley(surface, here, step, damped[~done])
+        there = _measure(surface, goals, trial, searches, here.hint)
+        solves += len(searches) * (len(identity) + 2)
+        ratio = (step.price * (there.value - here.value) - there.misfit + here.misfit) / promise
+        taken = better = np.isfinite(there.misfit) & (ratio > 1e-3)
+        if goals is not None:
+            excess, before = (
+                (points.misfit - goals.limit[searches]) / goals.rise[searches]
+                for points in (there, here)
+            )
+            # Coming back within the limit is progress, whatever it costs.
+            returning = (before > SLACK) & (excess < before / 2)
+            taken = returning | (taken & (excess < np.maximum(before, 0.3)))
+            better = (excess <= SLACK) & (there.value > record[searches])
+        kept = searches[better]
+        found.places[kept], found.misfit[kept] = there.places[better], there.misfit[better]
+        record[kept] = there.value[better]
+        here.update(taken, there)
+        # The damping stands in for the curvature that the model lacks, as this step measured it.
+        lacking = 2 * promise * (1 - ratio) / dot(step.move, step.move) / damping[searches]
+        change = np.clip(np.nan_to_num(lacking, nan=np.inf), 0.15, boost[searches])
+        turned = dot(step.move, last[searches]) < -0.5 * np.sqrt(dot(step.move, step.move))
+        turned &= ratio < 0.5
+        last[searches[taken]] = (step.move / np.sqrt(dot(step.move, step.move))[:, None])[taken]
+        damping[searches] *= np.where(taken & ~turned, change, np.maximum(change, 2))
+        floor[searches] = np.where(turned & taken, damping[searches], floor[searches] * 0.6)
+        boost[searches] = np.where(taken, 3, np.minimum(boost[searches] * 2, 100))
+    return found._replace(solves=solves)

@@ -1,0 +1,164 @@
+"""The inputs that fit the data nearly as well as the best, and any quantity's range over them.
+
+The range of a quantity over {misfit ≤ least + rise} is its profile-likelihood interval. So one
+search gives the cuts of the inputs, of R0 and of every point of the forecast.
+"""
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Bools, Floats, Ints, Progress
+from fuzzyepi.fitting.climbing import PRECISION, SLACK, Goals, Surface, climb
+
+_ROUNDS = 6
+_BATCH_VALUES = 2_000_000
+_SHARED_PER_ROUND = 3000
+_PIONEERS = 48
+_ANCHORS = 4
+_OTHER_HILL = 0.2  # of the cube's side
+_SIGNS = np.array([-1.0, 1.0])
+
+
+class Quantities(NamedTuple):
+    """Functions of places in the cube: `every` gives a row of all, `each` the one named by row."""
+
+    every: Callable[[Floats], Floats]
+    each: Callable[[Floats, Ints], Floats]
+
+
+class Region(NamedTuple):
+    """A surface with places on it whose misfit is known. The first is the best fit."""
+
+    surface: Surface
+    places: Floats
+    misfit: Floats
+
+
+class Ranges:
+    """The extremes found so far, `[level, side, quantity]`, with the lower side negated."""
+
+    def __init__(self, region: Region, quantities: Quantities, rises: Floats) -> None:
+        self._region, self._quantities, self._rises = region, quantities, rises
+        self._base = _SIGNS[:, None] * quantities.every(region.places[:1])
+        shape = (len(rises), *self._base.shape)
+        self._values = np.broadcast_to(self._base, shape).copy()
+        self.places = np.broadcast_to(region.places[0], (*shape, region.places.shape[1])).copy()
+        self.misfit = np.full(shape, region.misfit[0])
+        self.unsettled = np.zeros(shape, bool)
+        self.solves = 0
+        self._climbed_to = np.full(shape, -np.inf)
+        self._share(region.places, region.misfit)
+
+    @property
+    def lower(self) -> Floats:
+        return -self._values[:, 0]
+
+    @property
+    def upper(self) -> Floats:
+        return self._values[:, 1]
+
+    def search(self, progress: Progress | None = None) -> "Ranges":
+        """Climb to every extreme, and again wherever another search has found a better place."""
+        open_ = np.broadcast_to((self._rises > 0)[:, None, None], self._values.shape)
+        # A few quantities are explored from all sides; they leave good starts for the rest.
+        pioneers = np.zeros(self._values.shape[2], bool)
+        pioneers[np.linspace(0, len(pioneers) - 1, _PIONEERS).round().astype(int)] = True
+        widest = (np.arange(len(self._rises)) == self._rises.argmax())[:, None, None]
+        self._climb_from_afar(open_ & pioneers & widest)
+        self._climb_from_outside(open_ & pioneers & ~widest)
+        for round_ in range(_ROUNDS):
+            margin = 30 * PRECISION * self._spread() + 1e-8 * np.abs(self._base)
+            stale = open_ & (self._values > self._climbed_to + margin)
+            self._climb(np.argwhere(stale), self.places[stale], None if round_ else progress)
+        return self
+
+    def _spread(self) -> Floats:
+        return np.broadcast_to(self._values.sum(axis=1, keepdims=True), self._values.shape)
+
+    def _climb_from_afar(self, chosen: Bools) -> None:
+        """Start from the far ends of the region too, since it may bend or fork."""
+        targets = np.argwhere(chosen)
+        anchors = _farthest(np.vstack([self._region.places, self.places[chosen]]), _ANCHORS)
+        again = np.repeat(targets, len(anchors), axis=0)
+        starts = np.vstack([self.places[chosen], np.tile(anchors, (len(targets), 1))])
+        self._climb(np.vstack([targets, again]), starts)
+
+    def _climb_from_outside(self, chosen: Bools) -> None:
+        """Start from the widest level's extreme too, which may lie on a better hill."""
+        widest = np.broadcast_to(self.places[self._rises.argmax()], self.places.shape)
+        apart = chosen & (np.abs(self.places - widest).max(axis=-1) > _OTHER_HILL)
+        targets = np.vstack([np.argwhere(chosen), np.argwhere(apart)])
+        self._climb(targets, np.vstack([self.places[chosen], widest[apart]]))
+
+    def _climb(self, targets: Ints, starts: Floats, progress: Progress | None = None) -> None:
+        if not len(targets):
+            return
+        surface = self._region.surface
+        batch = max(8, _BATCH_VALUES // (len(surface.likelihood.observed) * (starts.shape[1] + 1)))
+        batch = min(batch, 2000)
+        stride = 1 + len(targets) // _SHARED_PER_ROUND
+        for first in range(0, len(targets), batch):
+            levels, sides, which = targets[first : first + batch].T
+            goals = self._goals(levels, sides, which)
+            found = climb(surface, starts[first : first + batch], goals)
+            self.solves += found.solves
+            values = goals.quantity(found.places, np.arange(len(levels)))
+            within = np.flatnonzero(found.misfit <= goals.limit + SLACK * goals.rise)
+            for row in within[np.argsort(values[within])]:
+                at = levels[row], sides[row], which[row]
+                self._climbed_to[at] = np.fmax(self._climbed_to[at], values[row])
+                if values[row] >= self._values[at]:
+                    self._values[at], self.unsettled[at] = values[row], not found.settled[row]
+                    self.places[at], self.misfit[at] = found.places[row], found.misfit[row]
+            self._share(found.places[::stride], found.misfit[::stride])
+            if progress:
+                progress(min(1.0, (first + batch) / len(targets)))
+        self._nest()
+
+    def _goals(self, levels: Ints, sides: Ints, which: Ints) -> Goals:
+        def signed(places: Floats, searches: Ints) -> Floats:
+            return _SIGNS[sides[searches]] * self._quantities.each(places, which[searches])
+
+        rises, spread = self._rises[levels], self._spread()[levels, sides, which]
+        return Goals(
+            signed, self._region.misfit[0] + rises, rises, self._base[sides, which], spread
+        )
+
+    def _share(self, places: Floats, misfit: Floats) -> None:
+        """Try places on every quantity, at every level whose region holds them."""
+        batch = max(1, _BATCH_VALUES // self._base.size)
+        for first in range(0, len(places), batch):
+            values = self._quantities.every(places[first : first + batch])
+            above = misfit[first : first + batch] - self._region.misfit[0]
+            for level in np.flatnonzero(self._rises > 0):
+                rows = np.flatnonzero(above <= self._rises[level] * (1 + SLACK))
+                for side, sign in enumerate(_SIGNS if len(rows) else ()):
+                    signed = np.nan_to_num(sign * values[rows], nan=-np.inf)
+                    top = signed.max(axis=0)
+                    better = top > self._values[level, side]
+                    winners = first + rows[signed.argmax(axis=0)[better]]
+                    self._take((level, side, better), top[better], places[winners], misfit[winners])
+
+    def _nest(self) -> None:
+        order = np.argsort(self._rises)
+        for inner, outer in itertools.pairwise(order):
+            better = self._values[inner] > self._values[outer]
+            kept = (part[inner][better] for part in (self._values, self.places, self.misfit))
+            self._take((outer, better), *kept)
+
+    def _take(self, at: tuple, values: Floats, places: Floats, misfit: Floats) -> None:
+        self._values[at], self.places[at], self.misfit[at] = values, places, misfit
+
+
+def _farthest(places: Floats, count: int) -> Floats:
+    """Places as far as can be from the first and from each other, in units of their own spread."""
+    scaled = (places - places[0]) / np.maximum(np.ptp(places, axis=0), 1e-300)
+    distance = np.linalg.norm(scaled, axis=1)
+    chosen: list[int] = []
+    while len(chosen) < count and distance.max() > 0.1:
+        chosen.append(int(distance.argmax()))
+        distance = np.minimum(distance, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1))
+    return places[chosen]

@@ -1,0 +1,82 @@
+"""The file that holds a fit: JSON with its scenario, data, settings and result."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.files.text import MEGABYTE, FilePath, read_text
+from fuzzyepi.files.writing import to_json, write_text
+from fuzzyepi.fitting.counters import without_repeats
+from fuzzyepi.fitting.declaration import declared, rebuilt
+from fuzzyepi.fitting.estimate import Estimate
+from fuzzyepi.fitting.observations import Observations
+from fuzzyepi.fitting.settings import checked_settings
+from fuzzyepi.fitting.study import Study
+from fuzzyepi.fuzzy.numbers import interval
+
+FORMAT = 1
+_KIND = "fuzzyepi fit"
+
+
+def save(path: FilePath, study: Study, estimate: Estimate, result: Mapping[str, Any]) -> None:
+    document = {
+        "kind": _KIND,
+        "format": FORMAT,
+        **result,
+        "scenario": declared(study.problem),
+        "settings": asdict(study.settings),
+        "data": study.data._asdict(),
+        "landmarks": dict(zip(study.inputs, estimate.landmarks.T, strict=True)),
+    }
+    write_text(path, to_json(document) + "\n")
+
+
+def load(path: FilePath) -> tuple[Study, Estimate]:
+    text = read_text(path, 100 * MEGABYTE)
+    with located(str(path)):
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"is not the JSON of a saved fit ({error}); save it again") from None
+        if not isinstance(document, dict) or document.get("kind") != _KIND:
+            raise InputError("is not a saved fit; write one with Fit.save or fit --save")
+        if document.get("format") != FORMAT:
+            raise InputError(
+                f"format {quoted(document.get('format'))} is not the format {FORMAT} that this "
+                "release reads; upgrade fuzzyepi"
+            )
+        try:
+            return _restored(document)
+        except InputError:
+            raise
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            fault = f"{error} is missing" if isinstance(error, KeyError) else error
+            raise InputError(f"is damaged ({fault}); fit and save again") from None
+
+
+def _restored(document: Mapping[str, Any]) -> tuple[Study, Estimate]:
+    options, table = dict(document["settings"]), document["data"]
+    options["reporting"] = interval(*options["reporting"])
+    quantities, labels = (tuple(map(str, table[key])) for key in ("quantities", "labels"))
+    times = np.array(table["times"], float).reshape(-1)
+    values = np.array(table["values"], float).reshape(len(quantities), len(times))
+    data = Observations(quantities, labels, times, values, str(table["unit"]), str(table["origin"]))
+    with without_repeats():
+        problem = rebuilt(document["scenario"])
+    study = Study(problem, data, checked_settings(options))
+    landmarks = np.array([document["landmarks"][name] for name in study.inputs], float).T
+
+    # Cuts around a point that is no longer the best would look right and be wrong.
+    inside = np.all((landmarks >= study.cube.low) & (landmarks <= study.cube.high))
+    best = [document["best"][name] for name in study.inputs]
+    if inside and np.array_equal(landmarks[0], best):
+        observed = study.likelihood.observed
+        error = np.linalg.norm(observed - study.predict(landmarks[0]))
+        stated = np.sqrt(document["statistics"]["squared_error"])
+        if abs(error - stated) <= 1e-7 * np.linalg.norm(observed):
+            return study, Estimate(landmarks, tuple(map(str, document["warnings"])))
+    raise InputError("was changed, so its result no longer fits its scenario and data; fit again")
