@@ -16,12 +16,13 @@ import numpy as np
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed
 from fuzzyepi.files.layout import html_table, text_table
-from fuzzyepi.models.equilibria import Equilibria, Equilibrium, Found
+from fuzzyepi.models.equilibria import Equilibria, Found
 from fuzzyepi.models.network import Network
 from fuzzyepi.models.parser import parse
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.reproduction import NextGeneration, effective_r
 from fuzzyepi.models.spelling import as_latex
+from fuzzyepi.models.survey import Equilibrium
 from fuzzyepi.models.trajectory import Trajectory, simulate
 
 if TYPE_CHECKING:
@@ -199,7 +200,7 @@ def analyze(problem: Problem, title: str = "") -> Analysis:
         conserved={_sum(law, network.names): float(law @ initial[0]) for law in network.laws},
         equilibria=found.equilibria,
         settled=found.settled,
-        notes=tuple(notes),
+        notes=tuple(dict.fromkeys(notes)),
         **facts,
     )
 

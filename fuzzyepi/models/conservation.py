@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.models.expressions import TIME, Evaluator, Expr
+from fuzzyepi.models.expressions import TIME, Evaluator, Expr, apply, fold
 from fuzzyepi.models.problem import Problem
+
+_ROUNDING = 1e-14
 
 
 class Probes:
@@ -30,28 +32,47 @@ class Probes:
         }
 
     def __call__(self, roots: Sequence[Expr], empty: Sequence[str] = ()) -> Floats:
-        """`values[probe, root]`, with the `empty` compartments at zero."""
-        return Evaluator(roots).columns(self.values | dict.fromkeys(empty, 0.0), self.count)
+        """`values[probe, root]` with the `empty` compartments at zero, and rounding as zero."""
+        values, gross = self._with_gross(roots, empty)
+        return np.where((np.abs(values) <= _ROUNDING * gross) & np.isfinite(gross), 0.0, values)
 
     def nonzero(self, roots: Sequence[Expr], empty: Sequence[str] = ()) -> Bools:
         """Whether each root is anything but zero at some probe."""
         return np.count_nonzero(self(roots, empty), axis=0) > 0
 
+    def _with_gross(self, roots: Sequence[Expr], empty: Sequence[str]) -> list[Floats]:
+        known = self.values | dict.fromkeys(empty, 0.0)
+        return np.hsplit(Evaluator([*roots, *fold(roots, _gross)]).columns(known, self.count), 2)
 
-def conservation_laws(rates: Floats) -> Floats:
-    """Rows w, in reduced echelon form, with w·f = 0 for each sampled `rates[probe]` = f."""
-    rates = rates[np.isfinite(rates).all(axis=1) & rates.any(axis=1)]
-    if not len(rates):
-        return np.eye(rates.shape[1])
-    rates = rates / np.abs(rates).max(axis=1, keepdims=True)
-    units = np.abs(rates).max(axis=0)
-    units[units == 0] = 1
-    _, strengths, directions = np.linalg.svd(rates / units)
-    laws = _echelon(directions[(strengths > 1e-12 * strengths[0]).sum() :]) / units
-    for law in laws:
-        law /= law[np.flatnonzero(law)[0]]
-    whole = np.round(laws)
-    return np.where((whole != 0) & (np.abs(laws - whole) < 1e-6), whole, laws)
+    def laws(self, rates: Sequence[Expr]) -> Floats:
+        """The rows w, in reduced echelon form, for which w·rates is zero."""
+        values, gross = self._with_gross(rates, ())
+        usable = np.isfinite(gross).all(axis=1) & gross.any(axis=1)
+        if not usable.any():
+            return np.eye(len(rates))
+        heights = gross[usable].max(axis=1, keepdims=True)
+        units = (gross[usable] / heights).max(axis=0)
+        units[units == 0] = 1
+        _, strengths, directions = np.linalg.svd(values[usable] / heights / units)
+        laws = _echelon(directions[(strengths > 100 * _ROUNDING).sum() :]) / units
+        for law in laws:
+            law /= law[np.flatnonzero(law)[0]]
+        whole = np.round(laws)
+        return np.where((whole != 0) & (np.abs(laws - whole) < 1e-6), whole, laws)
+
+
+def _gross(node: Expr, below: list[Expr]) -> Expr:
+    """The size that a value would have if nothing cancelled, which sets its rounding error."""
+    match node.op:
+        case "add" | "sub":
+            return below[0] + below[1]
+        case "mul":
+            return below[0] * below[1]
+        case "div":
+            return below[0] / apply("abs", node.args[1])
+        case "neg":
+            return below[0]
+    return apply("abs", node)
 
 
 def _echelon(rows: Floats) -> Floats:

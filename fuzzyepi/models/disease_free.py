@@ -11,7 +11,6 @@ import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.errors import ComputationError, InputError, listed, quoted
-from fuzzyepi.models.conservation import conservation_laws
 from fuzzyepi.models.expressions import (
     TIME,
     ZERO,
@@ -46,7 +45,7 @@ class DiseaseFree:
         if self._declared is not None:
             return
         rates = self._steadied(_rates_without_disease(network))
-        self.laws = conservation_laws(network.probes(rates))
+        self.laws = network.probes.laws(rates)
         self.free = ~network.infected & ~network.counters(rates, self.laws)
         self.laws = self.laws[self.laws[:, self.free].any(axis=1)]
         free = np.flatnonzero(self.free)
@@ -67,10 +66,11 @@ class DiseaseFree:
         states = self._all_susceptible(self._problem.initial_states(points))
         if not self.free.any():
             return states
+        sizes = network.sizes(states)
         states[:, self.free], settled = relax(
             self._field.given(inputs),
             states[:, self.free],
-            sizes=network.sizes(states)[:, self.free],
+            sizes=sizes[:, self.free],
             laws=self.laws[:, self.free],
             signed=network.signed[self.free],
             follow=not self._linear,
@@ -81,7 +81,7 @@ class DiseaseFree:
                 f"{self._problem.describe(points[settled.argmin()])}, so R0 is undefined there; "
                 f"check that deaths balance the births, or {_DECLARE}"
             )
-        return states
+        return np.where(np.abs(states) < 1e-18 * sizes, 0.0, states)
 
     def _all_susceptible(self, initial: Floats) -> Floats:
         states = np.where(self._network.infected | self.homes.any(axis=1), 0.0, initial)
@@ -113,16 +113,18 @@ class DiseaseFree:
         """The rates, with populations that grow or shrink exponentially held at their size."""
         network, rates = self._network, list(rates)
         doubled = substitute(rates, {name: symbol(name) * 2 for name in network.names})
-        plain = network.probes(rates)
-        proportional = np.isclose(network.probes(doubled), 2 * plain, 1e-9, 0).min(axis=0)
-        living = ~network.infected & ~network.counters(rates, conservation_laws(plain))
+        excess = [twice - rate * 2 for twice, rate in zip(doubled, rates, strict=True)]
+        proportional = ~network.probes.nonzero(excess)
+        living = ~network.infected & ~network.counters(rates, network.probes.laws(rates))
         for members in network.populations:
             members = members[living[members]]
-            leak = np.abs(plain[:, members].sum(axis=1)) > 1e-12 * np.abs(plain[:, members]).sum(1)
-            if network.susceptible[members].any() and proportional[members].all() and leak.any():
+            if not (network.susceptible[members].any() and proportional[members].all()):
+                continue
+            change = reduce(add, (rates[index] for index in members))
+            if network.probes.nonzero([change])[0]:
                 sizes = [symbol(name) for name in network.named(members)]
                 total = apply("max", reduce(add, sizes), 1e-300)
-                growth = reduce(add, (rates[index] for index in members)) / total
+                growth = change / total
                 for index, size in zip(members, sizes, strict=True):
                     rates[index] = rates[index] - growth * size if len(members) > 1 else ZERO
                 self.rescaled[members] = True

@@ -203,12 +203,13 @@ def derivatives(roots: Iterable[Expr], name: str) -> list[Expr]:
             return ONE if node.name == name else ZERO
         if node.op == "step" or all(equals(slope, 0) for slope in slopes):
             return ZERO
-        return _chain_rule(node, slopes[0], slopes[-1])
+        return chain_rule(node, slopes[0], slopes[-1])
 
     return fold(roots, visit)
 
 
-def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
+def chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
+    """The derivative of an operation, from those of its first and last argument."""
     a, b = node.args[0], node.args[-1]
     match node.op:
         case "add" | "sub":

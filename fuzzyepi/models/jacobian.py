@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.arrays import Floats, Ints
-from fuzzyepi.models.expressions import Evaluator, Expr, derivatives, equals
+from fuzzyepi.models.expressions import ONE, ZERO, Evaluator, Expr, chain_rule, equals, fold
 from fuzzyepi.solvers.relaxation import Field
 
 Entries = dict[tuple[int, int], Expr]
@@ -17,10 +17,22 @@ CELLS = 2_000_000
 
 
 def jacobian(roots: Sequence[Expr], variables: Sequence[str]) -> Entries:
+    """The derivatives of each root by each variable, in one pass over the expressions."""
+    columns = {name: column for column, name in enumerate(variables)}
+
+    def gradient(node: Expr, below: list[dict[int, Expr]]) -> dict[int, Expr]:
+        if not below or node.op == "step":
+            return {columns[node.name]: ONE} if node.name in columns else {}
+        first, last = below[0], below[-1]
+        # The terms of a long sum pass through as they are, except where they overlap.
+        changed = first.keys() & last.keys() if node.op == "add" else first | last
+        slopes = {k: chain_rule(node, first.get(k, ZERO), last.get(k, ZERO)) for k in changed}
+        return first | last | slopes
+
     return {
         (row, column): slope
-        for column, name in enumerate(variables)
-        for row, slope in enumerate(derivatives(roots, name))
+        for row, slopes in enumerate(fold(roots, gradient))
+        for column, slope in slopes.items()
         if not equals(slope, 0)
     }
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import InputError
-from fuzzyepi.models.conservation import Probes, conservation_laws
+from fuzzyepi.models.conservation import Probes
 from fuzzyepi.models.expressions import TIME, ZERO, Expr, equals, names, next_of, substitute, symbol
-from fuzzyepi.models.jacobian import Matrix, jacobian
+from fuzzyepi.models.jacobian import Matrix, jacobian, rows_of
 from fuzzyepi.models.problem import Problem
 
 MAX_ANALYSED = 400
@@ -53,7 +53,7 @@ class Network:
         self.problem, self.names, self.probes = problem, model.compartments, Probes(problem)
         self.rates = self.resolve(model._rates.values())
         self.infected, self.signed = self.mask(model.infected), self.mask(model._signed)
-        self.laws = conservation_laws(self.probes(self.rates))
+        self.laws = self.probes.laws(self.rates)
         self.infections = self._infections()
         self.susceptible = self.mask(name for term in self.infections for name in term.sources)
         self.susceptible &= ~self.infected
@@ -73,11 +73,12 @@ class Network:
     def named(self, which: Bools | Ints) -> list[str]:
         return [self.names[index] for index in np.arange(len(self.names))[which]]
 
-    def require_constant_rates(self, consequence: str) -> None:
+    def require_constant_rates(self) -> None:
         if TIME in names(*self.rates):
             raise InputError(
-                f"the rates vary in time, so {consequence}; give the varying parameter a constant "
-                "value, such as its mean, or follow the effective R along the trajectory"
+                "the rates vary in time, so there is no single R0 and no equilibrium; give the "
+                "varying parameter a constant value, such as its mean, or follow the effective R "
+                "along the solution"
             )
 
     def counters(self, rates: Sequence[Expr], laws: Floats) -> Bools:
@@ -120,7 +121,8 @@ class Network:
         flows = self.problem.model._infections + self.problem.model._flows
         links = np.zeros((len(self.names),) * 2, bool)
         for flow, rate in zip(flows, self.resolve(flow.rate for flow in flows), strict=True):
-            if flow.source and flow.target and not equals(rate, 0):
+            open_ = not equals(rate, 0) or flow in self.problem.model._infections
+            if flow.source and flow.target and open_:
                 links[self.names.index(flow.source), self.names.index(flow.target)] = True
         return links
 
@@ -128,11 +130,11 @@ class Network:
         """Apart from infection, i feeds j if more of i makes j grow while no one is infected."""
         size = len(self.names)
         others = [rate - new for rate, new in zip(self.rates, self.new_infections(), strict=True)]
-        healthy = self.probes.values | dict.fromkeys(self.named(self.infected), np.zeros(1))
-        few = {name: values[:4] for name, values in healthy.items()}
+        few = rows_of(self.probes.values, slice(4)) | dict.fromkeys(self.named(self.infected), 0.0)
         slopes = Matrix(jacobian(others, self.names), size, size)(few, 4)
-        links = (slopes > 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).sum(axis=0).T > 0
-        bounded = self.laws.any(axis=0)
+        slopes[~np.isfinite(slopes)] = 0
+        links = (slopes - 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).max(axis=0).T > 0
+        bounded = np.count_nonzero(self.laws, axis=0) > 0
         links &= (bounded[:, None] == bounded) & ~np.eye(size, dtype=bool)
         for term in self.infections:
             links[np.ix_(self.mask(term.sources), self.mask([term.target]))] = True

@@ -24,6 +24,7 @@ from fuzzyepi.models.expressions import (
     symbol,
 )
 from fuzzyepi.models.reproduction import NextGeneration
+from fuzzyepi.models.spelling import as_text
 from fuzzyepi.models.values import dependency_order, read_expression
 from fuzzyepi.solvers.relaxation import pivots
 
@@ -143,7 +144,9 @@ class _Derivation:
                 n: self._new_symbol(f"{n}_0", v, f"{n} at the start")
                 for n, v in self._initial.items()
             }
-            self.meanings |= {n: "its value at the start" for n in self._opened if n in self.values}
+            for name in self._opened.keys() & self.values.keys():
+                meaning = f"{as_text(self._opened[name])} at the start"
+                self.meanings[name] = f"{meaning}, {self.values[name]:.6g}"
             values = formulas([declared.get(name, ZERO) for name in network.names], start)
             return dict(zip(network.names, values, strict=True))
 
@@ -193,7 +196,7 @@ class _Derivation:
             if is_total and math.isclose(self.values.setdefault(name, size), size):
                 self.meanings[name] = f"{meaning}, {size:.6g}"
                 return sympy.Symbol(name)
-        alone = len(self._generation.susceptible) == 1 and network.susceptible[inside].any()
+        alone = {*self._generation.susceptible} <= {*members}
         return self._new_symbol("N" if alone else f"N_{members[0]}", size, meaning)
 
     def _new_symbol(self, name: str, size: float, meaning: str) -> Formula:

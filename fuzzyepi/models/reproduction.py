@@ -26,7 +26,7 @@ class NextGeneration:
         self.problem, self.network = problem, network or Network(problem)
         network = self.network
         self.transmission = Transmission(network)
-        network.require_constant_rates("there is no single R0")
+        network.require_constant_rates()
         self.healthy = DiseaseFree(network)
         self.notes = (*self._outside_sources(), *self.healthy.notes)
 

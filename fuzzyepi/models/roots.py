@@ -33,20 +33,21 @@ class RootSearch:
         self.sizes, self.laws, self._signed, self._strains = sizes, laws, signed, strains
         self._random = np.random.default_rng(0)
 
-    def roots(self, count: int) -> Floats:
-        """The roots, with repeats, that `count` new random starts lead to."""
-        starts = self._starts(count)
+    def roots(self, count: int, extent: Floats) -> Floats:
+        """The roots, with repeats, from new random starts of the usual sizes or up to `extent`."""
+        starts = self._starts(count, extent)
         follow = self._random.random(count) < 0.25
         chunk = max(1, CELLS // len(self.sizes) ** 2)
         parts = [slice(first, first + chunk) for first in range(0, count, chunk)]
         return np.vstack([self._roots_from(starts[part], follow[part]) for part in parts])
 
-    def _starts(self, count: int) -> Floats:
+    def _starts(self, count: int, extent: Floats) -> Floats:
         random, shape = self._random, (count, len(self.sizes))
         # Each start has its own range of magnitudes, and each strain its own rarity.
         decades = random.choice([0.5, 1, 2, 5], (count, 1))
-        above = random.choice([0, 0, 0, 1, 3], (count, 1)) * ~self.laws.any(axis=0)
-        starts = self.sizes * 10 ** (above - decades * random.random(shape))
+        above = random.choice([0, 0, 0, 0, 1, 3, 6, 9], (count, 1)) * ~self.laws.any(axis=0)
+        sizes = np.where(random.random((count, 1)) < 0.6, extent, self.sizes)
+        starts = sizes * 10 ** (above - decades * random.random(shape))
         for strain in self._strains:
             starts[:, strain] *= 10 ** (-6 * random.random((count, 1)) ** 2)
         absent = random.random((count, len(self._strains))) < 0.7 * random.random((count, 1))
@@ -91,7 +92,7 @@ class RootSearch:
                 (np.abs(rates) <= 1e-12 * flows).all(axis=1)
                 & (drift <= 1e-10 * (np.abs(self.laws) @ self.sizes)).all(axis=1)
                 # Far enough out, any rate is lost in the rounding of the others.
-                & (np.abs(states) < 1e10 * self.sizes).all(axis=1)
+                & (np.abs(states) < 1e12 * self.sizes).all(axis=1)
             )
 
     def distinct(self, states: Floats) -> Floats:

@@ -51,7 +51,7 @@ class Linearisation(NamedTuple):
             return UNSTABLE
         if (growth >= -_ZERO * self.speed).sum() > dimension:
             return UNDECIDED
-        return NEUTRAL if dimension else STABLE
+        return NEUTRAL if dimension or not len(growth) else STABLE
 
 
 def restricted(jacobians: Floats, laws: Floats) -> Floats:

@@ -63,7 +63,7 @@ def _draw_panel(
     core: Floats,
 ) -> None:
     alone, x = isolated(joined), broken(times, joined)
-    width = float(np.clip(120 / len(times), 1, 6))
+    width = float(np.clip(120 / max(alone.sum(), 1), 1, 6))
     for alpha, low, high in zip(alphas, lower, upper, strict=True):
         shade = _SHADES(float(alpha))
         ax.fill_between(x, broken(low, joined), broken(high, joined), color=shade, linewidth=0)

@@ -13,7 +13,7 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.plot.canvas import COLOURS, literal, one_panel
 
 # Distances are in inches.
-_COLUMN, _ROW, _BOX, _STUB = 2.3, 2.0, np.array([0.62, 0.46]), 0.62
+_COLUMN, _ROW, _BOX, _STUB = 2.6, 2.0, np.array([0.62, 0.46]), 0.62
 _INK, _MARKED = "#333333", COLOURS[1]
 
 
@@ -31,7 +31,7 @@ def draw_diagram(
 ) -> Axes:
     places = _layout(names, arrows)
     spots = np.array(list(places.values()))
-    low, high = spots.min(axis=0) - (1.2, 1.15), spots.max(axis=0) + np.array([1.2, 1.15])
+    low, high = spots.min(axis=0) - (1.2, 1.3), spots.max(axis=0) + np.array([1.2, 1.15])
     ax = one_panel(ax, tuple(high - low))
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
@@ -77,9 +77,10 @@ def draw_diagram(
             (start + end) / 2 + bend * across / 2 if source and target else end if source else start
         )
         level = start[1] == end[1] and not bend
-        side = "top" if not target else "bottom" if level or not source else "center"
+        below = level and (target, source) in merged  # the arrow that comes back is above
+        side = "top" if below or not target else "bottom" if level or not source else "center"
         backing = {"fc": "white", "ec": "none", "pad": 1}
-        x, y = spot + np.array([0, 0.06 * level])
+        x, y = spot + np.array([0, -0.06 if below else 0.06 * level])
         ax.text(x, y, literal(label), ha="center", va=side, size=9, color=colour, bbox=backing)
     return ax
 
@@ -90,7 +91,9 @@ def _bend(start: Floats, end: Floats, spots: Floats, has_return: bool) -> float:
     detours = np.hypot(*(spots - start).T) + np.hypot(*(spots - end).T) - length
     if (detours < 0.05).sum() > 2:
         return min(0.5, 2.1 / length)
-    return 0.3 if has_return and (end[0], end[1]) < (start[0], start[1]) else 0.0
+    if not has_return or tuple(end) > tuple(start):
+        return 0.0
+    return 0.3 if start[1] == end[1] else -0.45
 
 
 def _layout(names: Sequence[str], arrows: Sequence[Arrow]) -> dict[str, Floats]:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fuzzyepi.arrays import Bools, Floats
+from fuzzyepi.plot.canvas import legend_beside
 from fuzzyepi.plot.curves import draw_curves
 
 
@@ -27,5 +28,11 @@ def draw_broken_curves(
     ax = draw_curves(broken(times, joined), pieces, **labels)
     dots = list(broken(isolated(joined), joined) == 1)
     for line in list(ax.lines)[-len(curves) :]:
-        line.set(marker="o", markersize=3.5, markevery=dots)
+        line.set(
+            marker="o" if any(dots) else "",
+            markersize=3.5,
+            markevery=dots,
+            linestyle=line.get_linestyle() if joined.any() else "",
+        )
+    legend_beside(ax)
     return ax
