@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import unicodedata
 from pathlib import Path
 
@@ -19,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Accented small letters, Greek letters and signs in UTF-8, which spell nothing in Windows-1252.
+_UTF8_LETTER = re.compile(rb"\xc3[\xa1-\xba\xbc]|\xce[\x94\xb1-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 
 
 def read_bytes(path: FilePath, limit: int) -> bytes:
@@ -52,7 +55,7 @@ def decode(data: bytes, name: str) -> str:
                 f"{name}: damaged {encoding.upper()} text at byte {error.start}; "
                 "save it again as UTF-8"
             ) from None
-        text = _decode_legacy(data, name)
+        text = _decode_legacy(data, name, error.start)
     # DOS ends a file with Ctrl-Z, and some exports pad it with NULs.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
@@ -72,14 +75,16 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes, name: str) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}, line {line}: neither UTF-8 nor Windows-1252 text; save it as UTF-8"
-        ) from None
+def _decode_legacy(data: bytes, name: str, stray: int) -> str:
+    """Windows-1252, unless the file is UTF-8 apart from the `stray` byte and others like it."""
+    fault = "this is not UTF-8, though other text in the file is; retype its accents"
+    if not _UTF8_LETTER.search(data):
+        try:
+            return data.decode("cp1252")
+        except UnicodeDecodeError as error:
+            stray, fault = error.start, "neither UTF-8 nor Windows-1252 text; save it as UTF-8"
+    line = data.count(b"\n", 0, stray) + 1
+    raise InputError(f"{name}, line {line}: {fault}")
 
 
 def _similar_file(path: Path) -> str:

@@ -112,6 +112,12 @@ def test_an_envelope_too_large_for_memory_is_refused(written):
         scenario.envelope()
 
 
+def test_a_file_in_two_encodings_is_not_garbled(tmp_path):
+    (tmp_path / "s.toml").write_bytes(CLEAN.encode() + "# região".encode("cp1252"))
+    with pytest.raises(fe.InputError, match="line 20: this is not UTF-8, though other text"):
+        fe.load(tmp_path / "s.toml")
+
+
 def test_a_missing_or_binary_file(written, tmp_path):
     with pytest.raises(fe.InputError, match="not a text file"):
         fe.load(written("PK\3\4\0\0\1abc"))
