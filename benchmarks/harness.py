@@ -3,10 +3,12 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import fuzzyepi as fe
 from fuzzyepi.files.layout import text_table
 
 ROOT = Path(__file__).parent.parent
@@ -70,3 +72,12 @@ def peak_megabytes(code: str) -> float:
 
 def show(rows: Iterable[Row]) -> None:
     print(text_table(HEADER, (row.cells() for row in rows)))
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    fe.set_threads(count)
+    try:
+        yield
+    finally:
+        fe.set_threads(None)
