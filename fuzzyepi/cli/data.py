@@ -34,13 +34,9 @@ HeaderLine = Annotated[
 
 def table_path(name: str) -> str:
     """A file, or else the bundled table of that name."""
-    from pathlib import Path
+    from fuzzyepi.files.grid import or_example
 
-    from fuzzyepi.files.bundled import bundled_folder
-
-    bundled = {path.name: path for path in bundled_folder("examples").glob("*.csv")}
-    found = bundled.get(name) or bundled.get(f"{name}.csv")
-    return str(found) if found and not Path(name).exists() else name
+    return str(or_example(name))
 
 
 def data(
@@ -58,9 +54,7 @@ def data(
     """Show how a table of cases is read."""
     from fuzzyepi.files.tables import read_cases
 
-    cases = read_cases(
-        table_path(file), time=time, decimal=decimal, dates=dates, sheet=sheet, header=header
-    )
+    cases = read_cases(file, time=time, decimal=decimal, dates=dates, sheet=sheet, header=header)
     if series is not None:
         cases = cases.select(series)
 

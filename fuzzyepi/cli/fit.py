@@ -15,7 +15,6 @@ from fuzzyepi.cli.data import (
     SeriesLabel,
     SheetName,
     TimeColumn,
-    table_path,
 )
 from fuzzyepi.cli.options import (
     Alphas,
@@ -98,7 +97,7 @@ def fit(
         return
 
     problem = open_scenario(scenario, changes)._problem
-    cases = read_cases(table_path(data), **reading)
+    cases = read_cases(data, **reading)
     cases = cases if series is None else cases.select(series)
     if not observe:
         raise InputError(

@@ -8,11 +8,12 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, listed, located, quoted, warn
+from fuzzyepi.files.bundled import bundled_folder
 from fuzzyepi.files.framing import Frame, frame
 from fuzzyepi.files.labels import Labels, fold, is_total
 from fuzzyepi.files.numerals import DASHES, Cell, Readings, is_missing, readings, text_of
 from fuzzyepi.files.rows import split_rows
-from fuzzyepi.files.text import MEGABYTE, decode, read_bytes
+from fuzzyepi.files.text import MEGABYTE, FilePath, decode, read_bytes
 from fuzzyepi.files.workbooks import Workbook, frame_rows, is_workbook
 
 MAX_BYTES = 100 * MEGABYTE
@@ -154,13 +155,19 @@ def read_grid(
         if not body or not names.cells:
             raise InputError("the table has no rows")
         return Grid("the table", Frame([], names, body), decimal=decimal)
-    name, data = str(source), read_bytes(source, MAX_BYTES)
+    name, data = str(source), read_bytes(or_example(source), MAX_BYTES)
     if is_workbook(data, name):
         return Grid(*_sheet_frame(Workbook(data, name), name, sheet, header), decimal=decimal)
     if sheet is not None:
         raise InputError(f"{name}: is plain text and has no sheets; leave out --sheet")
     rows, separator = split_rows(decode(data, name), name)
     return Grid(name, frame(rows, name, header), separator, decimal)
+
+
+def or_example(path: FilePath) -> FilePath:
+    """The file, or failing that the bundled table of that name."""
+    examples = {example.name: example for example in bundled_folder("examples").glob("*.csv")}
+    return path if os.path.exists(path) else examples.get(str(path), path)
 
 
 def _sheet_frame(
