@@ -30,7 +30,9 @@ def draw_terms(name: str, x: Floats, curves: Mapping[str, Floats], note: str, ax
             legend_beside(ax)
 
 
-def draw_response(axes: Mapping[str, Floats], name: str, values: Floats, note: str, ax: Axes) -> None:
+def draw_response(
+    axes: Mapping[str, Floats], name: str, values: Floats, note: str, ax: Axes
+) -> None:
     """A curve over one input, or a map over two. Grey marks where no rule fires."""
     (xlabel, x), *others = axes.items()
     gaps = np.isnan(values)

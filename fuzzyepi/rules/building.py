@@ -71,13 +71,19 @@ def _terms(terms: Any, low: float, high: float) -> tuple[Term, ...]:
 
 def _shape(name: str, shape: Any) -> Shape:
     """A shape from its text; `fe.tri` and `fe.trap` print as just that."""
-    return shape if isinstance(shape, Shape) else read_shape(Source(f"term {quoted(name)}", str(shape)))
+    return (
+        shape
+        if isinstance(shape, Shape)
+        else read_shape(Source(f"term {quoted(name)}", str(shape)))
+    )
 
 
 def _rules(reader: RuleReader, rules: str | Iterable[str]) -> tuple[Rule, ...]:
     if not isinstance(rules, str):
         if not isinstance(rules, Iterable):
-            raise InputError(f"expected a list of rules such as 'if … then …', found {quoted(rules)}")
+            raise InputError(
+                f"expected a list of rules such as 'if … then …', found {quoted(rules)}"
+            )
         rules = "\n".join(str(rule).replace("\n", " ") for rule in rules)
     source = Source("rules", rules)
     return tuple(read_rule(reader, source, offset, line) for offset, line in lines(rules))

@@ -89,7 +89,9 @@ def _clashes(base: Definition) -> Iterator[Finding]:
             conclusions = [c for c in base.rules[index].conclusions if c.term is not None]
             repeated[frozenset(conclusions)].append(index)
             for output in dict.fromkeys(conclusion.variable for conclusion in conclusions):
-                said[output][frozenset(c for c in conclusions if c.variable == output)].append(index)
+                said[output][frozenset(c for c in conclusions if c.variable == output)].append(
+                    index
+                )
         if disputed := {output: views for output, views in said.items() if len(views) > 1}:
             involved = {i for views in disputed.values() for rules in views.values() for i in rules}
             labels = tuple(map(base.label, sorted(involved)))
@@ -98,7 +100,9 @@ def _clashes(base: Definition) -> Iterator[Finding]:
                 + " or ".join(sorted({speller.hedged_term(c) for view in views for c in view}))
                 for output, views in disputed.items()
             )
-            yield Finding("conflict", f"{listed(labels)} disagree if {condition}: {choices}", labels)
+            yield Finding(
+                "conflict", f"{listed(labels)} disagree if {condition}: {choices}", labels
+            )
         for labels in (tuple(map(base.label, same)) for same in repeated.values() if len(same) > 1):
             yield Finding("duplicate", f"{listed(labels)} say the same if {condition}", labels)
 
@@ -152,4 +156,6 @@ def _idle_terms(base: Definition) -> Iterator[Finding]:
             if not shape(x).any():
                 yield Finding("no area", f"{name} lies outside the range, so it has no effect")
             elif shape.is_point and output.defuzzifier in ("centroid", "bisector"):
-                yield Finding("no area", f"{name} has no width, so it counts only if no wider term fires")
+                yield Finding(
+                    "no area", f"{name} has no width, so it counts only if no wider term fires"
+                )

@@ -38,7 +38,7 @@ class Gap(NamedTuple):
 
 
 def probes(variable: Variable) -> tuple[Floats, Floats]:
-    """Every corner of a term and the middle between each two, with the share that each stands for."""
+    """The terms' corners and the middles between them, with the share that each stands for."""
     marks = [x for _, shape in variable.terms for x in shape.landmarks()]
     edges = np.unique(np.clip([variable.low, variable.high, *marks], variable.low, variable.high))
     positions, shares = np.repeat(edges, 2)[:-1], np.zeros(2 * len(edges) - 1)
@@ -57,7 +57,9 @@ def find_gaps(engine: "Engine") -> list[Gap]:
             continue
         at = int(np.argmax(np.where(empty, shares, -1)))
         example = {v.name: float(x[at]) for v, x in zip(base.inputs, points, strict=True)}
-        gap = found.get(empty.tobytes(), Gap((), min(float(shares[empty].sum()), 1), example, exact))
+        gap = found.get(
+            empty.tobytes(), Gap((), min(float(shares[empty].sum()), 1), example, exact)
+        )
         found[empty.tobytes()] = gap._replace(outputs=(*gap.outputs, output.name))
     return list(found.values())
 

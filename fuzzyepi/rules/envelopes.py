@@ -89,10 +89,8 @@ class _Runs:
         inputs = self._system.base.inputs
         last = np.maximum(np.isfinite(paths).all(axis=0).sum(axis=1) - 1, 0)
         row = int(last.argmin())
-        problem = (
-            f"no rule fires at step {last[row]}, where {described(inputs, paths[:, row, last[row]])}"
-            f", in the run from {described(inputs, paths[:, row, 0])}"
-        )
+        start, end = (described(inputs, paths[:, row, step]) for step in (0, last[row]))
+        problem = f"no rule fires at step {last[row]}, where {end}, in the run from {start}"
         if self._system.policy.gap != "hold" or not np.isfinite(paths[:, :, 0]).all():
             raise ComputationError(f"{problem}; add rules there, or narrow the initial values")
         self.held = self.held or problem

@@ -23,7 +23,7 @@ _EXAMPLES = 5  # of a continuum
 class Equilibrium(NamedTuple):
     state: Mapping[str, float]
     stability: str
-    """One of stable, unstable, undecided and "not isolated" (a point of a line or region at rest)."""
+    """One of stable, unstable, undecided and "not isolated" (within a line or region at rest)."""
     eigenvalues: tuple[complex, ...]
     """Of the map x + Δx, or of Δx in continuous time."""
 
@@ -45,7 +45,11 @@ class Equilibria:
 
     def _table(self) -> tuple[list[str], list[list[object]]]:
         rows: list[list[object]] = [
-            [*state.values(), stability, ", ".join(f"{z if z.imag else z.real:.4g}" for z in values)]
+            [
+                *state.values(),
+                stability,
+                ", ".join(f"{z if z.imag else z.real:.4g}" for z in values),
+            ]
             for state, stability, values in self._found
         ]
         return [*self._found[0].state, "stability", "eigenvalues"], rows
@@ -128,9 +132,13 @@ def find_equilibria(system: System, values: Mapping[str, Any], continuous: bool)
     flattest = np.linalg.svd(slopes / field.scale[:, None])[2][:, -1]
     # Along a continuum, the field stays at rest in its flattest direction, on one side at least.
     onward = [roots + side * 10 * _SAME * flattest for side in (1, -1)]
-    resting = [(field.misfit(u) <= 1e-8) & (np.abs(u - 0.5) <= 0.5 + 1e-9).all(axis=1) for u in onward]
+    resting = [
+        (field.misfit(u) <= 1e-8) & (np.abs(u - 0.5) <= 0.5 + 1e-9).all(axis=1) for u in onward
+    ]
     in_continuum = np.flatnonzero(resting[0] | resting[1])
-    examples = in_continuum[np.linspace(0, len(in_continuum) - 1, min(_EXAMPLES, len(in_continuum))).astype(int)]
+    examples = in_continuum[
+        np.linspace(0, len(in_continuum) - 1, min(_EXAMPLES, len(in_continuum))).astype(int)
+    ]
 
     found = []
     for index, root in enumerate(roots):

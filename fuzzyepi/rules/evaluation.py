@@ -32,7 +32,9 @@ class Policy:
         if self.sampled is not None:
             whole_number("sampled", self.sampled, 2, MAX_SAMPLES)
         for key, choices in (("outside", "warn clip error"), ("gap", "warn hold error")):
-            object.__setattr__(self, key, chosen(f"{key} policy", getattr(self, key), choices.split()))
+            object.__setattr__(
+                self, key, chosen(f"{key} policy", getattr(self, key), choices.split())
+            )
 
     def changed(self, choices: Mapping[str, Any]) -> "Policy":
         for key in choices:
@@ -112,7 +114,9 @@ def evaluate(engine: "Engine", policy: Policy, values: Mapping[str, Any]) -> dic
             arrays = list(np.broadcast_arrays(*arrays))
         except ValueError:
             sizes = (f"{v.name} {a.shape}" for v, a in zip(base.inputs, arrays, strict=True))
-            raise InputError(f"the inputs must have matching shapes, found {listed(sizes)}") from None
+            raise InputError(
+                f"the inputs must have matching shapes, found {listed(sizes)}"
+            ) from None
         shape = arrays[0].shape
     columns = [array.reshape(-1) for array in arrays]
     results, troubled = engine.evaluate(columns)
@@ -162,7 +166,7 @@ def _fill_gaps(base: Definition, policy: Policy, columns: list[Floats], results:
         known &= np.isfinite(column)
     gaps = np.isnan(results) & known
     problems = []
-    if (rows := gaps.any(axis=0)).any():
+    if (rows := np.asarray(gaps.any(axis=0))).any():
         outputs = [output for output, gap in zip(base.outputs, gaps, strict=True) if gap.any()]
         point = described(base.inputs, (column[rows.argmax()] for column in columns))
         fates = (f"{output.name} {_fate(output, policy)}" for output in outputs)

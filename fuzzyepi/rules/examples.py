@@ -11,7 +11,22 @@ from fuzzyepi.errors import InputError, listed, quoted, suggestion
 from fuzzyepi.rules.evaluation import as_numbers
 from fuzzyepi.rules.formats.words import folded
 
-_TIME_NAMES = "time t step day week month year tempo passo dia semana mes ano".split()
+_TIME_NAMES = ("time", "t", "step", "day", "week", "month", "year")
+_TIME_NAMES_IN_PORTUGUESE = ("tempo", "passo", "dia", "semana", "mes", "ano")
+    "time",
+    "t",
+    "step",
+    "day",
+    "week",
+    "month",
+    "year",
+    "tempo",
+    "passo",
+    "dia",
+    "semana",
+    "mes",
+    "ano",
+]
 
 
 class Table(NamedTuple):
@@ -28,7 +43,9 @@ class Table(NamedTuple):
         found = []
         for name in names:
             if name not in self.names:
-                raise InputError(f"the data have no column {quoted(name)}{suggestion(name, self.names)}")
+                raise InputError(
+                    f"the data have no column {quoted(name)}{suggestion(name, self.names)}"
+                )
             found.append(as_numbers(name, self.source[name]))
         if any(column.ndim != 1 or len(column) != len(found[0]) for column in found):
             raise InputError(f"the columns {listed(names)} must be flat and of one length")
@@ -67,7 +84,7 @@ def as_table(data: Any) -> Table:
 
 def is_time(name: object) -> bool:
     """Whether a column's name says that it holds times. T is left for a compartment."""
-    return name != "T" and folded(str(name)) in _TIME_NAMES
+    return name != "T" and folded(str(name)) in _TIME_NAMES + _TIME_NAMES_IN_PORTUGUESE
 
 
 def as_tables(data: Any) -> list[Table]:
@@ -96,7 +113,9 @@ def runs(tables: list[Table], names: Sequence[str]) -> list[Floats]:
     """Each table as `run[variable, step]`, once all are known to take the same steps."""
     steps = [step for table in tables if (step := table.step()) is not None]
     if steps and not np.allclose(steps, steps[0], rtol=1e-3, atol=0):
-        raise InputError(f"the runs must share one time step, found {listed(f'{s:g}' for s in steps)}")
+        raise InputError(
+            f"the runs must share one time step, found {listed(f'{s:g}' for s in steps)}"
+        )
     return [table.columns(names) for table in tables]
 
 

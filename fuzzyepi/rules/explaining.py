@@ -64,7 +64,9 @@ class Explanation:
                 curves = [self._curve(output, clause, x) for clause in parts]
                 implied = [self._implied(output, clause, fired, x) for clause in parts]
                 cells.append(Panel(self._caption(parts), curves, implied))
-            columns.append(Column(output.name, self.outputs[output.name], x, cells, self._sum(output, x)))
+            columns.append(
+                Column(output.name, self.outputs[output.name], x, cells, self._sum(output, x))
+            )
         rows = [f"{fired.label}\n{fired.strength:.3g}" for fired in shown]
         note = f"The {_DRAWN} strongest of {len(self.fired)} rules" * (len(self.fired) > _DRAWN)
         return draw_inference(rows, columns, note, ax)
@@ -109,7 +111,9 @@ class Explanation:
             f"{described(base.outputs, self.outputs.values())}, "
             f"from {count} of {len(base.rules)} rules"
         )
-        rows: list[tuple] = [(rule.label, rule.strength, rule.text) for rule in self.fired[:_LISTED]]
+        rows: list[tuple] = [
+            (rule.label, rule.strength, rule.text) for rule in self.fired[:_LISTED]
+        ]
         rows += [("…", "", f"and {count - _LISTED:,} weaker ones")] * (count > _LISTED)
         return caption, ["rule", "strength", ""], rows
 
@@ -124,7 +128,9 @@ class Explanation:
 def explain(engine: "Engine", policy: Policy, values: Mapping[str, Any]) -> Explanation:
     base, speller = engine.base, Speller(engine.base)
     require_inputs(base, values)
-    seen = {variable.name: one_number(variable.name, values[variable.name]) for variable in base.inputs}
+    seen = {
+        variable.name: one_number(variable.name, values[variable.name]) for variable in base.inputs
+    }
     outputs = evaluate(engine, policy, seen)
     for variable in base.inputs:
         if variable.clip or policy.outside == "clip":

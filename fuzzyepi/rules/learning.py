@@ -61,7 +61,10 @@ def learn(
     cells, values = _rule_values(ins, points, targets)
     names = outputs or [f"Δ{name}" for name in inputs]
     outs, picks = zip(
-        *(_output(*pair, output_terms, clustered, not outputs) for pair in zip(names, values, strict=True)),
+        *(
+            _output(*pair, output_terms, clustered, not outputs)
+            for pair in zip(names, values, strict=True)
+        ),
         strict=True,
     )
     rules = tuple(
@@ -79,7 +82,9 @@ def _clauses(variables: Sequence[Variable], indices: Ints) -> list[Any]:
 def _input(name: str, values: Floats, count: int, clustered: bool) -> Variable:
     low, high = float(values.min()), float(values.max())
     if high - low <= 1e-9 * abs(high):
-        raise InputError(f"{quoted(name)} is {low:g} throughout the data; leave it out of the inputs")
+        raise InputError(
+            f"{quoted(name)} is {low:g} throughout the data; leave it out of the inputs"
+        )
     margin = _MARGIN * (high - low)
     low, high = max(low - margin, 0) if low >= 0 else low - margin, high + margin
     unit = 10 ** np.floor(np.log10(margin))
@@ -120,7 +125,9 @@ def _output(
         names = [f"{signs[np.sign(rank)]} {abs(rank) or ''}".strip() for rank in ranks]
     # Triangles of one width weigh the same, and with no corner in common each can be tuned alone.
     corners = np.round(peaks[:, None] + 0.8 * spacing * np.array([-1, 0, 1]), digits)
-    terms = tuple(Term(term, Shape("tri", tuple(row))) for term, row in zip(names, corners, strict=True))
+    terms = tuple(
+        Term(term, Shape("tri", tuple(row))) for term, row in zip(names, corners, strict=True)
+    )
     ends = np.round([peaks[0] - 2 * spacing, peaks[-1] + 2 * spacing], digits - 2)
     return Variable(name, ends[0], ends[1], terms), picks
 
@@ -144,7 +151,9 @@ def _centres(values: Floats, count: int) -> Floats:
     return values[0] + np.unique(np.round(centres, 6)) * np.ptp(values)
 
 
-def _rule_values(inputs: list[Variable], points: Floats, targets: Floats) -> tuple[Ints, list[Floats]]:
+def _rule_values(
+    inputs: list[Variable], points: Floats, targets: Floats
+) -> tuple[Ints, list[Floats]]:
     """The combinations of terms that fit some example well, and each output's value for them.
 
     Wang and Mendel conclude what the examples near a rule do on average. At the edge of the data
@@ -172,9 +181,15 @@ def _fitting_cells(inputs: list[Variable], points: Floats) -> tuple[Ints, Ints, 
         peaks = [shape.parameters[1] for _, shape in variable.terms]
         position = np.interp(x[example], peaks, np.arange(len(peaks)))
         nearest = np.round(position).astype(int)
-        distance, other = np.abs(position - nearest), nearest + np.sign(position - nearest).astype(int)
+        distance, other = (
+            np.abs(position - nearest),
+            nearest + np.sign(position - nearest).astype(int),
+        )
         also = fit * distance >= _LEAST_FIT
-        example, fit = np.r_[example, example[also]], np.r_[fit * (1 - distance), (fit * distance)[also]]
+        example, fit = (
+            np.r_[example, example[also]],
+            np.r_[fit * (1 - distance), (fit * distance)[also]],
+        )
         cells = np.vstack([np.c_[cells, cells[:, also]], np.r_[nearest, other[also]]])
         is_best = np.r_[is_best, np.zeros(also.sum(), dtype=bool)]
     keep = is_best | (fit >= _LEAST_FIT)

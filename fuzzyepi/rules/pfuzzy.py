@@ -39,7 +39,9 @@ def find_changes(base: Definition, named: Mapping[str, str] | None = None) -> di
         spellings = [prefix + variable.name for prefix in _PREFIXES]
         fitting = [name for name in spellings if name in outputs and name not in pairs.values()]
         if variable.name not in pairs and len(fitting) > 1:
-            raise InputError(f"{listed(fitting)} could each be the change of {variable.name}; keep one")
+            raise InputError(
+                f"{listed(fitting)} could each be the change of {variable.name}; keep one"
+            )
         if change := pairs.get(variable.name) or next(iter(fitting), None):
             found[index] = outputs[change]
     if len(set(found.values())) < len(found):
@@ -47,8 +49,8 @@ def find_changes(base: Definition, named: Mapping[str, str] | None = None) -> di
     if not found:
         name, output = base.inputs[0].name, base.outputs[0].name
         raise InputError(
-            f"this is not a p-fuzzy system: no output is the change of an input. Call it Δ{name} or "
-            f"d{name}, or pair them: --change {name}={output}, or changes= in Python"
+            f"this is not a p-fuzzy system: no output is the change of an input. Call it "
+            f"Δ{name} or d{name}, or pair them: --change {name}={output}, or changes= in Python"
         )
     return found
 
@@ -176,4 +178,4 @@ def step_times(steps: int, dt: float, columns: int) -> Floats:
     if one_number("dt", dt) <= 0:
         raise InputError(f"dt must be above zero, found {dt}")
     require_memory(32.0 * steps * columns, f"{steps:,} steps", "ask for fewer steps")
-    return np.arange(steps + 1) * float(dt)
+    return np.arange(steps + 1, dtype=np.float64) * np.float64(dt)

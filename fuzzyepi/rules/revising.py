@@ -33,7 +33,9 @@ def _revised(base: Definition, fit: Fit) -> Definition:
     best = fit.score(Engine(base))
     for _ in range(_MOST_SWEEPS):
         before = best
-        for index, output, move in product(range(len(base.rules)), range(len(base.outputs)), (-1, 1)):
+        for index, output, move in product(
+            range(len(base.rules)), range(len(base.outputs)), (-1, 1)
+        ):
             trial = _moved(base, index, output, move)
             if trial is not None and (score := fit.score(Engine(trial))) < best:
                 base, best = trial, score

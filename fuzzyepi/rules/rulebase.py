@@ -198,7 +198,11 @@ class RuleBase:
         return envelope(system, given, steps, dt, alphas, progress)
 
     def equilibria(
-        self, at: Mapping[str, float] | None = None, *, continuous: bool = False, changes: Names = None
+        self,
+        at: Mapping[str, float] | None = None,
+        *,
+        continuous: bool = False,
+        changes: Names = None,
     ) -> Equilibria:
         """The states within the ranges where Δx = 0. `at` holds the inputs that are not states."""
         from fuzzyepi.rules.equilibria import find_equilibria
@@ -227,7 +231,10 @@ class RuleBase:
         return plot_terms(self._base, ax)
 
     def plot_response(
-        self, over: Sequence[str] | None = None, at: Mapping[str, float] | None = None, ax: Any = None
+        self,
+        over: Sequence[str] | None = None,
+        at: Mapping[str, float] | None = None,
+        ax: Any = None,
     ) -> Any:
         """Each output over one or two inputs, with the others `at` a value or at mid-range."""
         from fuzzyepi.rules.surfaces import plot_response

@@ -57,7 +57,9 @@ def plot_response(
         over = [variable.name for variable in base.inputs if variable.name not in fixed][:2]
     moving = [base.input_named(name) for name in ([over] if isinstance(over, str) else over)]
     if len(moving) not in (1, 2) or len({v.name for v in moving} - set(fixed)) < len(moving):
-        raise InputError(f"a response needs one or two inputs that are not fixed, found {quoted(over)}")
+        raise InputError(
+            f"a response needs one or two inputs that are not fixed, found {quoted(over)}"
+        )
     axes = {v.name: np.linspace(v.low, v.high, 801 if len(moving) == 1 else 161) for v in moving}
     grid = dict(zip(axes, np.meshgrid(*axes.values()), strict=True))
     held = [variable for variable in base.inputs if variable.name not in grid]

@@ -62,19 +62,26 @@ class Trajectory:
     def compare(self, classical: Any, population: float | None = None) -> "Comparison":
         """The distance from a scenario, a simulation or a table that has the same times.
 
-        Errors are shares of `population`: by default, the sum of the classical compartments at first.
+        Errors are shares of `population`, by default the classical compartments' initial sum.
         """
         table = as_table(classical)
         if not (names := [name for name in self._columns if name in table.names]):
-            raise InputError(f"the run has {listed(self._columns)}, but none is in {listed(table.names)}")
+            raise InputError(
+                f"the run has {listed(self._columns)}, but none is in {listed(table.names)}"
+            )
         values = table.columns(names)
         count = min(values.shape[1], len(self._times))
-        if table.times is not None and "step" not in table.names:
-            if not np.allclose(table.times[:count] - table.times[0], self._times[:count], rtol=1e-6):
-                raise InputError(
-                    f"the classical times are {table.step():g} apart, but the run's steps are "
-                    f"{self._times[1]:g}; simulate with the same dt"
-                )
+        if (
+            table.times is not None
+            and "step" not in table.names
+            and not np.allclose(
+                table.times[:count] - table.times[0], self._times[:count], rtol=1e-6
+            )
+        ):
+            raise InputError(
+                f"the classical times are {table.step():g} apart, but the run's steps are "
+                f"{self._times[1]:g}; simulate with the same dt"
+            )
         if population is None:
             population = float(np.sum(table.columns(table.compartments)[:, 0]))
         if one_number("population", population) <= 0:

@@ -130,14 +130,17 @@ class _Tuner:
 
         bounds = (-_REACH, _REACH)
         # A shift by one keeps the first trust region and the difference steps away from zero.
-        return least_squares(
-            lambda shifted: residuals(shifted - 10),
-            np.clip(amounts, *bounds) + 10,
-            bounds=(10 - _REACH, 10 + _REACH),
-            diff_step=1e-6,
-            ftol=1e-4,
-            max_nfev=_ROUNDS,
-        ).x - 10
+        return (
+            least_squares(
+                lambda shifted: residuals(shifted - 10),
+                np.clip(amounts, *bounds) + 10,
+                bounds=(10 - _REACH, 10 + _REACH),
+                diff_step=1e-6,
+                ftol=1e-4,
+                max_nfev=_ROUNDS,
+            ).x
+            - 10
+        )
 
 
 def tuned(

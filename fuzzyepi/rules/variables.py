@@ -145,7 +145,7 @@ def tidy(positions: Iterable[float]) -> list[float]:
     values = [float(position) for position in positions]
     gaps = [math.inf, *(after - before for before, after in pairwise(values)), math.inf]
     return [
-        round(value, 3 - math.floor(math.log10(room))) + 0.0 if 0 < room < math.inf else value
+        round(value, 2 - math.floor(math.log10(room))) + 0.0 if 0 < room < math.inf else value
         for value, room in zip(values, map(min, pairwise(gaps)), strict=True)
     ]
 
@@ -164,5 +164,7 @@ def range_of(name: str, shapes: Mapping[str, Shape]) -> tuple[float, float]:
     low = min((extent[0] for extent in extents), default=math.inf)
     high = max((extent[1] for extent in extents), default=-math.inf)
     if low > high:
-        raise InputError(f"{quoted(name)} has no range, nor terms to take one from; give it a range")
+        raise InputError(
+            f"{quoted(name)} has no range, nor terms to take one from; give it a range"
+        )
     return (low, high) if low < high else (low - 1, high + 1)

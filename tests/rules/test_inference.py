@@ -44,7 +44,8 @@ FORMULAS = {
     "points": lambda x, *p: np.interp(x, p[::2], p[1::2]),
     "gauss": lambda x, m, s: np.exp(-((x - m) ** 2) / (2 * s * s)),
     "gauss2": lambda x, m, s, n, t: (
-        np.where(x < m, FORMULAS["gauss"](x, m, s), 1) * np.where(x > n, FORMULAS["gauss"](x, n, t), 1)
+        np.where(x < m, FORMULAS["gauss"](x, m, s), 1)
+        * np.where(x > n, FORMULAS["gauss"](x, n, t), 1)
     ),
     "bell": lambda x, c, w, b: 1 / (1 + (((x - c) / w) ** 2) ** b),
     "sigmoid": logistic,
@@ -53,7 +54,9 @@ FORMULAS = {
     "s": s_curve,
     "z": lambda x, a, b: 1 - s_curve(x, a, b),
     "pi": lambda x, a, b, c, d: s_curve(x, a, b) * (1 - s_curve(x, c, d)),
-    "cosine": lambda x, c, w: np.where(abs(x - c) < w / 2, (1 + np.cos(2 * np.pi * (x - c) / w)) / 2, 0),
+    "cosine": lambda x, c, w: np.where(
+        abs(x - c) < w / 2, (1 + np.cos(2 * np.pi * (x - c) / w)) / 2, 0
+    ),
     "spike": lambda x, c, w: np.exp(-abs(10 / w * (x - c))),
     "concave": lambda x, i, e: np.where(x < e, (e - i) / np.maximum(2 * e - i - x, 1e-9), 1),
 }
@@ -135,7 +138,9 @@ def test_maxima_match_a_fine_grid(implication, aggregation, repeats=8):
 
 
 def weighted(terms, weights, ends=(0, 10), **settings):
-    rules = [f"if x is any then y is {name} with {w!r}" for name, w in zip(terms, weights, strict=True)]
+    rules = [
+        f"if x is any then y is {name} with {w!r}" for name, w in zip(terms, weights, strict=True)
+    ]
     return RuleBase({"x": (0, 1, {})}, {"y": (*ends, terms)}, rules, **settings)(x=0)["y"]
 
 
@@ -182,7 +187,11 @@ def test_maxima_of_two_plateaus(method, expected):
 
 def test_the_peak_of_a_sum_of_curves_is_found_between_their_centres():
     terms = {"a": "gauss(4, 1)", "b": "gauss(5, 1)"}
-    peak = brentq(lambda x: sum(w * (c - x) * math.exp(-((x - c) ** 2) / 2) for w, c in ((1, 4), (0.5, 5))), 4, 5)
+    peak = brentq(
+        lambda x: sum(w * (c - x) * math.exp(-((x - c) ** 2) / 2) for w, c in ((1, 4), (0.5, 5))),
+        4,
+        5,
+    )
     found = weighted(terms, [1, 0.5], implication="product", aggregation="sum", defuzzifier="mom")
     assert found == pytest.approx(peak, abs=1e-7)
 
@@ -196,12 +205,18 @@ def test_singletons_are_averaged_but_count_for_nothing_beside_an_area():
     assert weighted(points, [0.25, 0.75], defuzzifier="bisector") == 8
 
 
-@pytest.mark.parametrize(("method", "divided"), [("weighted_average", True), ("weighted_sum", False)])
+@pytest.mark.parametrize(
+    ("method", "divided"), [("weighted_average", True), ("weighted_sum", False)]
+)
 def test_sugeno_outputs(method, divided):
     base = RuleBase(
         {"a": (0, 1, ["low", "high"]), "b": (0, 1, ["low", "high"])},
         {"y": (0, 1, {"plane": "linear(2, -3, 1)", "five": "constant(5)"})},
-        ["if a is low then y is plane", "if b is high then y is five", "if a is high then y is very five"],
+        [
+            "if a is low then y is plane",
+            "if b is high then y is five",
+            "if a is high then y is very five",
+        ],
         defuzzifier=method,
     )
     a, b = 0.36, 0.5
@@ -222,7 +237,9 @@ def test_every_shape_as_an_input(kind):
     assert base.inputs["x"]["t"](X[::97]) == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize("shape", ["trap(2, 2, 3, 3)", "points((2, 0), (2, 1), (3, 1), (3, 0))", "pi(2, 2, 3, 3)"])
+@pytest.mark.parametrize(
+    "shape", ["trap(2, 2, 3, 3)", "points((2, 0), (2, 1), (3, 1), (3, 0))", "pi(2, 2, 3, 3)"]
+)
 def test_a_vertical_edge_belongs_to_its_set(shape):
     base = RuleBase(
         {"x": (0, 5, {"t": shape})},
@@ -231,10 +248,15 @@ def test_a_vertical_edge_belongs_to_its_set(shape):
     )
     x = [1.999999, 2, 3, 3.000001]
     assert list(base(x=x)["y"]) == list(base.inputs["x"]["t"](x)) == [0, 1, 1, 0]
-    assert weighted({"a": shape, "b": "tri(3, 3, 5)"}, [0.5, 1]) == pytest.approx((1.25 + 11 / 3) / 1.5)
+    assert weighted({"a": shape, "b": "tri(3, 3, 5)"}, [0.5, 1]) == pytest.approx(
+        (1.25 + 11 / 3) / 1.5
+    )
 
 
-@pytest.mark.parametrize(("conjunction", "disjunction"), list(zip(T_NORMS, [s for s in S_NORMS if s != "sum"], strict=True)))
+@pytest.mark.parametrize(
+    ("conjunction", "disjunction"),
+    list(zip(T_NORMS, [s for s in S_NORMS if s != "sum"], strict=True)),
+)
 def test_conditions_with_brackets_and_hedges(conjunction, disjunction):
     base = RuleBase(
         {name: (0, 1, ["low", "high"]) for name in "abc"},
@@ -257,7 +279,9 @@ def test_conditions_with_brackets_and_hedges(conjunction, disjunction):
 def test_sampling_is_a_plain_sum_over_the_grid(aggregation):
     x = np.linspace(0, 10, 11)
     terms = {"a": "tri(0, 2.5, 7)", "b": "gauss(8, 1)"}
-    rules = [f"if x is any then y is {term} with {w}" for term, w in (("a", 0.7), ("a", 0.2), ("b", 0.4))]
+    rules = [
+        f"if x is any then y is {term} with {w}" for term, w in (("a", 0.7), ("a", 0.2), ("b", 0.4))
+    ]
     first, second = FORMULAS["tri"](x, 0, 2.5, 7), FORMULAS["gauss"](x, 8, 1)
     join = S_NORMS[aggregation]
     total = join(join(np.minimum(first, 0.7), np.minimum(first, 0.2)), np.minimum(second, 0.4))
@@ -267,5 +291,11 @@ def test_sampling_is_a_plain_sum_over_the_grid(aggregation):
         "mom": x[total >= total.max() - 1e-15].mean(),
     }
     for method, value in expected.items():
-        base = RuleBase({"x": (0, 1, {})}, {"y": (0, 10, terms)}, rules, aggregation=aggregation, defuzzifier=method)
+        base = RuleBase(
+            {"x": (0, 1, {})},
+            {"y": (0, 10, terms)},
+            rules,
+            aggregation=aggregation,
+            defuzzifier=method,
+        )
         assert base.using(sampled=11)(x=0)["y"] == pytest.approx(value)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.compiling import inline_helper, lean_helper, lean_kernel
+from fuzzyepi.compiling import inline_helper, lean_kernel
 from fuzzyepi.rules.engine.degrees import fire
 from fuzzyepi.rules.engine.marks import defuzzify_marks, mark_samples, mark_values
 from fuzzyepi.rules.engine.records import BANDS, SAMPLED, SWEEP, Scratch, Tables
 from fuzzyepi.rules.engine.sweep import sweep
 
-# What a run met, as bits.
+# What a run can meet, as bits.
 OUTSIDE, GAP = 1, 2
 
 

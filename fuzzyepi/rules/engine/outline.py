@@ -22,12 +22,12 @@ _SPLIT = len(_COARSE[0])
 
 
 class Outline(NamedTuple):
-    """The first `count` of `active` are the pieces that fired on a cell."""
+    """The first `size` of `active` are the pieces that fired on a cell."""
 
     terms: np.ndarray
     numbers: Floats
     active: np.ndarray
-    count: int
+    size: int
     implication: int
     aggregation: int
 
@@ -48,7 +48,7 @@ def degree_of(outline: Outline, which: int, x: float) -> float:
     if which == UNBOUNDED and aggregation == BOUNDED_SUM:
         aggregation = SUM
     total = 0.0
-    for index in range(max(which, 0), outline.count if which < 0 else which + 1):
+    for index in range(max(which, 0), outline.size if which < 0 else which + 1):
         piece = outline.active[index]
         implied = piece.level
         if not piece.clipped:

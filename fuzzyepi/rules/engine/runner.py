@@ -32,7 +32,7 @@ class Engine:
         self._conjunction = OPERATOR_CODES[base.conjunction]
 
     def evaluate(self, columns: Sequence[Floats] | Floats) -> tuple[Floats, bool]:
-        """The outputs by row for one flat array an input, and whether a gap or a stray input was met."""
+        """A row for each output, and whether a gap or an input out of range was met."""
         results, met = self._run(self._layout.tables, columns, 1)
         return results[:, :, 0], met
 

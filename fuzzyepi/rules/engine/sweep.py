@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyepi.compiling import inline_helper, lean_helper
+from fuzzyepi.compiling import lean_helper
 from fuzzyepi.rules import operators as op
 from fuzzyepi.rules.engine.marks import LEVEL, add_mark
 from fuzzyepi.rules.engine.outline import (
@@ -38,14 +38,14 @@ def sweep(
         piece = tables.pieces[index]
         tolerance = max(tolerance, 1e-11 * piece.mass * scratch.levels[piece.term])
 
-    count = np.int64(0)
+    count: Any = np.int64(0)  # a literal 0 would compile what it is passed to twice
     for index in range(output.first_cell, output.stop_cell):
         cell = tables.cells[index]
         outline, straight = _outline(output, cell, tables, scratch, logged, active)
         _find_kinks(outline, cell)
         x = end = cell.low
         leader, switches = WHOLE, 0
-        while x < cell.high and outline.count > 0:
+        while x < cell.high and outline.size > 0:
             if x >= end:
                 end, leader = _open_span(outline, x, cell.high)
                 switches = 0
@@ -112,7 +112,7 @@ def _outline(
 @lean_helper
 def _find_kinks(outline: Outline, cell: Any) -> None:
     """Note where the implication starts or stops cutting each piece."""
-    for index in range(outline.count):
+    for index in range(outline.size):
         piece = outline.active[index]
         piece.kink = math.nan
         if outline.implication in (op.MIN, op.BOUNDED_DIFFERENCE) and piece.level < 1.0:
@@ -124,11 +124,11 @@ def _find_kinks(outline: Outline, cell: Any) -> None:
 @lean_helper
 def _open_span(outline: Outline, x: float, end: float) -> tuple[float, int]:
     """The next kink of an implication after `x` and, under max, the piece on top at `x`."""
-    for index in range(outline.count):
+    for index in range(outline.size):
         if x < outline.active[index].kink < end:
             end = outline.active[index].kink
     leader, best = WHOLE, -1.0
-    for index in range(outline.count):
+    for index in range(outline.size):
         piece = outline.active[index]
         if outline.implication == op.MIN:
             piece.clipped = piece_degree(outline, piece, (x + end) / 2) >= piece.level
@@ -148,7 +148,7 @@ def _next_switch(
     if leader == UNBOUNDED:
         return _next_saturation(outline, x, end, straight)
     stop, successor = end, leader
-    for index in range(outline.count if leader >= 0 else 0):
+    for index in range(outline.size if leader >= 0 else 0):
         if outline.active[index].last > outline.active[leader].last:
             at = crossing(outline, index, leader, 0.0, x, end, straight)
             if math.isnan(at):  # ahead from the start

@@ -31,12 +31,12 @@ class VariableBlock:
         if any(map(math.isinf, ends)):
             reach = range_of(self.name, self.shapes)
             ends = [far if math.isinf(end) else end for end, far in zip(ends, reach, strict=True)]
-        shapes = {  # fuzzylite lets a linear term leave out its constant
-            name: Shape("linear", (*shape.parameters, 0.0))
-            if shape.kind == "linear" and len(shape.parameters) == input_count
-            else shape
-            for name, shape in self.shapes.items()
-        }
+        shapes = dict(self.shapes)
+        for name, shape in self.shapes.items():
+            if shape.kind == "points":  # only now, since level ends count towards the range
+                shapes[name] = shape.simplified()
+            elif shape.kind == "linear" and len(shape.parameters) == input_count:
+                shapes[name] = Shape("linear", (*shape.parameters, 0.0))  # fuzzylite allows that
         variable = Variable(self.name, ends[0], ends[1], as_terms(shapes), **self.settings)
         if self.weighted and variable.terms and not variable.is_discrete:
             raise InputError(
@@ -75,16 +75,18 @@ def assemble(
 
     reader = RuleReader(found[:count], found[count:], **dialect)
     rules: list[Rule] = []
-    settled: dict[str, dict[str, str]] = {"": {}} | {output.name: {} for output in found[count:]}
+    settled: dict[str, dict[str, Any]] = {"": {}} | {output.name: {} for output in found[count:]}
     for rule_block in blocks:
-        read = [rule for sentence in rule_block.sentences for rule in reader.read(source, *sentence)]
+        read = [
+            rule for sentence in rule_block.sentences for rule in reader.read(source, *sentence)
+        ]
         with source.at(rule_block.offset):
             _settle(settled, rule_block.operators, read)
         rules += read
     with source.at(None):
         base = Definition(
             tuple(found[:count]),
-            tuple(replace(output, **settled[output.name]) for output in found[count:]),  # type: ignore[arg-type]
+            tuple(replace(output, **settled[output.name]) for output in found[count:]),
             tuple(rules),
             **_connectives(blocks[0].operators if blocks else {}) | settled[""],
             name=name,
@@ -100,7 +102,9 @@ def _connectives(operators: dict[str, str]) -> dict[str, str]:
     return {"conjunction": conjunction, "disjunction": disjunction}
 
 
-def _settle(settled: dict[str, dict[str, str]], operators: dict[str, str], rules: list[Rule]) -> None:
+def _settle(
+    settled: dict[str, dict[str, str]], operators: dict[str, str], rules: list[Rule]
+) -> None:
     """Record the operators that a block's rules use: for the base (""), and for each output."""
     groups = (part for rule in rules for part in walk(rule.condition) if isinstance(part, Group))
     used = {"conjunction" if group.connective == "and" else "disjunction" for group in groups}

@@ -83,7 +83,9 @@ def _shape(source: Source, offset: int, line: str, tree: Any) -> Shape:
         return Shape(folded(str(kind)), numbers)
     except InputError as error:
         suspect = ";" not in line and _DECIMAL_COMMA.search(line) and "unknown" not in str(error)
-        raise source.error(offset + kind.start_pos, f"{error}{_COMMA_HINT * bool(suspect)}") from None
+        raise source.error(
+            offset + kind.start_pos, f"{error}{_COMMA_HINT * bool(suspect)}"
+        ) from None
 
 
 def _number(source: Source, offset: int, token: Token) -> float:

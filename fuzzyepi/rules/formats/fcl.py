@@ -20,10 +20,9 @@ from fuzzyepi.rules.variables import add_term
 
 __all__ = ["read", "write"]
 
-_KEYWORDS = (
-    "END_FUNCTION_BLOCK VAR_INPUT VAR_OUTPUT END_VAR FUZZIFY END_FUZZIFY DEFUZZIFY END_DEFUZZIFY "
-    "END_RULEBLOCK TERM RANGE RULE"
-).split()
+_CLOSED = ("FUNCTION_BLOCK", "VAR", "FUZZIFY", "DEFUZZIFY", "RULEBLOCK")
+_KEYWORDS = ["VAR_INPUT", "VAR_OUTPUT", "FUZZIFY", "DEFUZZIFY", "TERM", "RANGE", "RULE"]
+_KEYWORDS += [f"END_{word}" for word in _CLOSED]
 _GRAMMAR = r"""
 start: block+
 block: FUNCTION_BLOCK (declarations | variable | rules)* _END_FUNCTION_BLOCK
@@ -124,7 +123,9 @@ class _Reader:
 
     def _describe(self, is_output: bool, name: Token, *items: Any) -> None:
         side = {key: v for key, v in self._variables.items() if v.is_output == is_output}
-        block = side.get(name) or next((side[key] for key in side if key.lower() == name.lower()), None)
+        block = side.get(name) or next(
+            (side[key] for key in side if key.lower() == name.lower()), None
+        )
         if block is None:
             where = "VAR_OUTPUT" if is_output else "VAR_INPUT"
             message = f"{quoted(name)} is not declared in {where}{suggestion(name, side)}"
@@ -149,8 +150,7 @@ class _Reader:
             kind = "constant" if is_output and self._by_fuzzylite else "singleton"
             return Shape(kind, (float(tree.children[0]),))
         if tree.data == "points":
-            numbers = [float(token) for token in tree.children]
-            return Shape.through(zip(numbers[::2], numbers[1::2], strict=True))
+            return Shape("points", tuple(map(float, tree.children)))
         own = fcl_names.JFUZZYLOGIC_SHAPES
         name = looked_up("shape", tree.children[0], [*own, *fuzzylite.SHAPE_NAMES])
         text = " ".join(tree.children[1:])
@@ -175,7 +175,11 @@ class _Reader:
             raise InputError(f"{key} does not belong here; move it to DEFUZZIFY or RULEBLOCK")
         elif key == "DEFAULT":
             for choice in choices:
-                entry = ("hold", True) if choice == "NC" else ("default", read_number(choice, finite=False))
+                entry = (
+                    ("hold", True)
+                    if choice == "NC"
+                    else ("default", read_number(choice, finite=False))
+                )
                 block.settings.update([entry])
         elif key == "ACCU":
             block.settings["aggregation"] = translated(key, value, self._operators, AGGREGATIONS)
@@ -197,7 +201,9 @@ class _Reader:
                     _check_enabled(value)
                 elif key.upper() in _OPERATOR_KEYS:
                     role, allowed = _OPERATOR_KEYS[key.upper()]
-                    block.operators[role] = translated(role, value.strip(), self._operators, allowed)
+                    block.operators[role] = translated(
+                        role, value.strip(), self._operators, allowed
+                    )
                 else:
                     raise InputError(f"{key} does not belong here; move it to DEFUZZIFY")
         return block

@@ -1,4 +1,4 @@
-"""Writing FCL: the standard with jFuzzyLogic's curves, or fuzzylite's dialect where that is short."""
+"""Writing FCL: the standard with jFuzzyLogic's curves if that will do, or else fuzzylite's."""
 
 from collections.abc import Mapping
 

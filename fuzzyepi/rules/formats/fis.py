@@ -154,7 +154,11 @@ class _Reader:
         if re.search("upper|lower", match[3], re.I):
             raise InputError("type-2 sets are not supported; save the system as type-1")
         known = [*fis_names.SHAPES, "linear", *fis_names.FUZZYLITE_SHAPES]
-        name, kind, numbers = match[1].strip(), looked_up("shape", match[2], known), read_vector(match[3])
+        name, kind, numbers = (
+            match[1].strip(),
+            looked_up("shape", match[2], known),
+            read_vector(match[3]),
+        )
         if kind == "linear":
             return name, Shape(kind, tuple(numbers))
         if kind in fis_names.FUZZYLITE_SHAPES:
@@ -164,7 +168,9 @@ class _Reader:
         if len(numbers) < count:
             raise InputError(f"{kind} takes {count} numbers, found {len(numbers)}")
         if any(numbers[count:]):  # older versions pad every vector with zeros
-            message = f"{kind} takes {count} numbers, so the last {len(numbers) - count} are ignored"
+            message = (
+                f"{kind} takes {count} numbers, so the last {len(numbers) - count} are ignored"
+            )
             self._source.warn(offset, message)
         if kind in ("smf", "zmf") and numbers[0] > numbers[1]:  # MATLAB makes this a step
             numbers[:2] = [(numbers[0] + numbers[1]) / 2] * 2

@@ -36,7 +36,9 @@ def split_sections(source: Source) -> list[Section]:
         if heading := _HEADING.fullmatch(line):
             kind = heading[1].capitalize()
             if kind not in _KINDS:
-                raise source.error(offset, f"unknown section {quoted(line)}{suggestion(kind, _KINDS)}")
+                raise source.error(
+                    offset, f"unknown section {quoted(line)}{suggestion(kind, _KINDS)}"
+                )
             sections.append(Section(kind, int(heading[2] or 0), offset))
         elif not sections:
             raise source.error(offset, f"expected [System], found {quoted(line)}")
@@ -44,7 +46,10 @@ def split_sections(source: Source) -> list[Section]:
             sections[-1].rows.append((offset, line))
         else:
             key, equals, value = line.partition("=")
-            key, entry = key.strip().lower(), (offset + len(line) - len(value.lstrip()), value.strip())
+            key, entry = (
+                key.strip().lower(),
+                (offset + len(line) - len(value.lstrip()), value.strip()),
+            )
             if not equals:
                 raise source.error(offset, f"expected Key=value or a section, found {quoted(line)}")
             if re.fullmatch(r"mf\d+", key):

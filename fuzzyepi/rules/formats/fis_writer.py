@@ -54,7 +54,9 @@ def _methods(base: Definition, output: Variable) -> tuple[str, str, str, str]:
     """The type, implication, aggregation and defuzzifier that an output needs."""
     method, name = output.defuzzifier, quoted(output.name)
     if output.is_discrete:
-        uses = Counter(c.term for r in base.rules for c in r.conclusions if c.variable == output.name)
+        uses = Counter(
+            c.term for r in base.rules for c in r.conclusions if c.variable == output.name
+        )
         aggregation = output.aggregation if max(uses.values(), default=0) > 1 else "sum"
         if aggregation in ("max", "probabilistic_sum"):
             raise _refusal(f"the {aggregation} of the single values of {name}", "aggregate by sum")

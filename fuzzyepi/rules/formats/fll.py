@@ -48,7 +48,11 @@ _FOR_VALUES = {"WeightedAverage": "centroid", "WeightedSum": "weighted_sum"}
 _SECTIONS = ("Engine", "InputVariable", "OutputVariable", "RuleBlock")
 _INPUT_KEYS = ("enabled", "range", "lock-range", "term")
 _OUTPUT_KEYS = (*_INPUT_KEYS, "aggregation", "defuzzifier", "default", "lock-previous")
-_BLOCK_OPERATORS = {"conjunction": CONJUNCTIONS, "disjunction": DISJUNCTIONS, "implication": CONJUNCTIONS}
+_BLOCK_OPERATORS = {
+    "conjunction": CONJUNCTIONS,
+    "disjunction": DISJUNCTIONS,
+    "implication": CONJUNCTIONS,
+}
 _OLDER_KEYS = {"accumulation": "aggregation", "lock-valid": "lock-previous"}
 
 

@@ -48,7 +48,8 @@ def read_shape(name: str, numbers: Sequence[float]) -> Shape:
         return shape
     if not shape.is_straight:
         raise InputError(f"a {name} of height {height:g} is not supported; give it the height 1")
-    return Shape.through((x, y * height) for x, y in zip(*shape.vertices(), strict=True))
+    points = zip(*shape.vertices(), strict=True)
+    return Shape("points", tuple(value for x, y in points for value in (x, y * height)))
 
 
 def _unit_shape(name: str, numbers: Sequence[float]) -> Shape:
@@ -57,7 +58,7 @@ def _unit_shape(name: str, numbers: Sequence[float]) -> Shape:
     if name in _SHAPES:
         return _SHAPES[name].shape(numbers)
     if name == "Discrete":
-        return Shape.through(zip(numbers[::2], numbers[1::2], strict=True))
+        return Shape("points", tuple(numbers))
     start, end = numbers
     low, high = sorted(numbers)
     if name == "Rectangle":

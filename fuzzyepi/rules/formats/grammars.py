@@ -28,6 +28,8 @@ def parse(
         ended = token is not None and token.type == "$END"
         at = len(text.rstrip()) if ended else error.pos_in_stream or 0
         names = getattr(error, "allowed", None) or getattr(error, "expected", None) or ()
+        if parser_state := getattr(error, "interactive_parser", None):
+            names = parser_state.accepts()  # LALR's own set is wider than what can really follow
         wanted = sorted({meanings[name] for name in names if name in meanings})
         word = _WORD.search(text, at)
         message = f"expected {alternatives(wanted)}, found {quoted(word[0]) if word else 'the end'}"

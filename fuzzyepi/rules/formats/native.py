@@ -86,11 +86,14 @@ def read(source: Source) -> Definition:
                 check_rule_count(len(sentences))
                 in_rules = True
             elif (setting := _SETTING.fullmatch(line)) and (first in _KEYS or "=" not in line):
-                _set(*setting.groups(), settings, blocks[-1] if blocks else None, indented)
+                _set(setting[1], setting[2], settings, blocks[-1] if blocks else None, indented)
             elif first in _ROLES and ("=" not in line or line.endswith("]")):
                 blocks.append(_Block(offset, _ROLES[first], read_variable(source, offset, line)))
             elif "=" in line and blocks:
-                add_term(blocks[-1].shapes, *read_term(source, offset, line))
+                name, shape = read_term(source, offset, line)
+                if shape.is_value and blocks[-1].role == "input":
+                    raise InputError(f"{shape.kind} is for outputs; an input's terms are sets")
+                add_term(blocks[-1].shapes, name, shape)
                 blocks[-1].indented = indented
             else:
                 raise _not_understood(line, bool(blocks))
@@ -208,6 +211,8 @@ def _variable_lines(role: str, variable: Variable) -> list[str]:
     found += [f"  {written(name)} = {shape}" for name, shape in variable.terms]
     for key in _SETTINGS:
         if key not in _OF_THE_BASE and (value := getattr(variable, key)) != getattr(usual, key):
-            text = "yes" if value is True else value if isinstance(value, str) else number_text(value)
+            text = (
+                "yes" if value is True else value if isinstance(value, str) else number_text(value)
+            )
             found.append(f"  {key}: {text}")
     return found

@@ -15,11 +15,12 @@ _NOTE = re.compile(r'^(?:#|%|//) fuzzyepi: (name|rule) (\w+) = (".*")[ \t]*$', r
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _SPELLED = str.maketrans({"Δ": "d", "∆": "d", "⁺": "_plus", "⁻": "_minus", "+": "_plus"})
 # fuzzylite reads its keywords in lower case only; FCL reads these and its own in any case.
-_RESERVED = frozenset(
-    "if is then and or not with any very somewhat extremely seldom term rule range method default "
-    "act accu real var var_input var_output end_var fuzzify defuzzify ruleblock nc min max sum "
-    "prod cog coa cogs lm rm mm gauss trian trape sigm gbell".split()
-)
+_KEYWORDS = """
+    if is then and or not with any very somewhat extremely seldom term rule range method default
+    act accu real var var_input var_output end_var fuzzify defuzzify ruleblock end_ruleblock nc
+    min max sum prod cog coa cogs lm rm mm gauss trian trape sigm gbell
+"""
+_RESERVED = frozenset(_KEYWORDS.split())
 
 
 def with_identifiers(base: Definition, mark: str) -> tuple[Definition, list[str]]:

@@ -82,16 +82,18 @@ class RuleReader:
         )
 
     def read(self, source: Source, offset: int, text: str, label: str = "") -> list[Rule]:
-        """The rule in `text`; or several, where fuzzylite gives its conclusions unequal strengths."""
+        """The rule in `text`; or several, where fuzzylite's conclusions differ in strength."""
         scanner: Any = Scanner(source, offset, text, self._vocabulary)
         try:
-            condition, conclusions, weight = _parser().parse(scanner)  # type: ignore[misc]
+            parsed: Any = _parser().parse(scanner)
         except UnexpectedToken as error:
             ended = error.token.type == "$END"
+            found = "the end" if ended else quoted(error.token)
             raise source.error(
                 offset + len(text) if ended else error.token.start_pos,
-                f"expected {scanner.connectives}, found {'the end' if ended else quoted(error.token)}",
+                f"expected {scanner.connectives}, found {found}",
             ) from None
+        condition, conclusions, weight = parsed
         with source.at(offset):
             rule = Rule(condition, conclusions, 1.0 if weight is None else weight.value, label)
             if self._fuzzylite and any(conclusion.hedges for conclusion in rule.conclusions):

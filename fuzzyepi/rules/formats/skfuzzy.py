@@ -12,7 +12,14 @@ from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.formats.source import cannot_hold
-from fuzzyepi.rules.operators import AGGREGATIONS, CONJUNCTIONS, DISJUNCTIONS, NOT, OPERATOR_CODES, combine
+from fuzzyepi.rules.operators import (
+    AGGREGATIONS,
+    CONJUNCTIONS,
+    DISJUNCTIONS,
+    NOT,
+    OPERATOR_CODES,
+    combine,
+)
 from fuzzyepi.rules.statements import Clause, Condition, Group, Rule, joined, under, walk
 from fuzzyepi.rules.variables import Term, Variable
 
@@ -93,7 +100,9 @@ def _condition(part: Any) -> Condition:
 
     if not hasattr(part, "kind"):
         if not isinstance(part.parent, control.Antecedent):
-            raise InputError(f"a condition reads the output {quoted(part.parent.label)}; split the system")
+            raise InputError(
+                f"a condition reads the output {quoted(part.parent.label)}; split the system"
+            )
         return _clause(part)
     if part.kind == "not":
         return under((NOT,), _condition(part.term1))
@@ -104,11 +113,15 @@ def write(base: Definition, points: int) -> Any:
     """A `ControlSystem` whose universes have `points` even steps, and every corner of a term."""
     from skfuzzy import control
 
-    made = {v.name: _filled(control.Antecedent(_universe(v, points), v.name), v) for v in base.inputs}
+    made = {
+        v.name: _filled(control.Antecedent(_universe(v, points), v.name), v) for v in base.inputs
+    }
     for output in base.outputs:
         _check_output(output)
         universe = _universe(output, points)
-        made[output.name] = _filled(control.Consequent(universe, output.name, output.defuzzifier), output)
+        made[output.name] = _filled(
+            control.Consequent(universe, output.name, output.defuzzifier), output
+        )
 
     def term(clause: Clause) -> Any:
         if clause.term is None:
@@ -126,7 +139,7 @@ def write(base: Definition, points: int) -> Any:
         return ~result if len(condition.hedges) % 2 else result
 
     functions = [_function(name) for name in (base.conjunction, base.disjunction)]
-    rules = []
+    rules: list[Any] = []
     for index, rule in enumerate(base.rules):
         if any(conclusion.hedges for conclusion in rule.conclusions):
             raise cannot_hold("scikit-fuzzy", f"the hedged conclusion of rule {base.label(index)}")
@@ -157,7 +170,9 @@ def _universe(variable: Variable, points: int) -> Floats:
     nudge = 1e-9 * (variable.high - variable.low)
     corners = np.concatenate([*lines, np.add(edges, nudge), np.subtract(edges, nudge)])
     even = np.linspace(variable.low, variable.high, points)
-    apart = ~np.isin(np.round((even - variable.low) / nudge), np.round((corners - variable.low) / nudge))
+    apart = ~np.isin(
+        np.round((even - variable.low) / nudge), np.round((corners - variable.low) / nudge)
+    )
     every = np.concatenate([even[apart], corners, even[[0, -1]]])
     return np.unique(np.clip(every, variable.low, variable.high))
 

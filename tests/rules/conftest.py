@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fuzzyepi as fe
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return Path(__file__).parent / "data"
+
+
+@pytest.fixture(scope="session")
+def growth(samples):
+    return fe.load_rules(samples / "growth.rules")
+
+
+@pytest.fixture(scope="session")
+def outputs_of():
+    """The outputs of a base at seeded points within its ranges, NaN where no rule fires."""
+
+    def outputs(base, count=60):
+        random = np.random.default_rng(0)
+        points = [random.uniform(v.low, v.high, count) for v in base.inputs.values()]
+        return base._engine.evaluate(points)[0]
+
+    return outputs

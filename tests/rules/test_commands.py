@@ -1,0 +1,136 @@
+"""`fuzzyepi rules …`."""
+
+import csv
+import io
+import json
+
+import pytest
+
+import fuzzyepi as fe
+
+
+def table(text):
+    header, *rows = csv.reader(io.StringIO(text))
+    return header, [[float(cell) for cell in row] for row in rows]
+
+
+def test_eval_at_a_point(cli, samples, growth):
+    done = cli("rules", "eval", samples / "growth.rules", "I=0,3", "--csv", "-")
+    assert table(done.out) == (["I", "ΔI"], [[0.3, pytest.approx(growth(I=0.3)["ΔI"], rel=1e-13)]])
+    sampled = json.loads(
+        cli("rules", "eval", samples / "growth.rules", "I=0.3", "--sampled", 11, "--json").out
+    )
+    assert sampled == {"I": 0.3, **growth.using(sampled=11)(I=0.3)}
+
+
+def test_eval_on_a_table_with_a_gap(cli, samples, tmp_path):
+    (tmp_path / "in.csv").write_text("cidade;i\nBelém;0,0\nManaus;1\n", encoding="cp1252")
+    done = cli(
+        "rules", "eval", samples / "growth.rules", "--table", tmp_path / "in.csv", "--csv", "-"
+    )
+    assert (done.status, done.out) == (0, "I,ΔI\n0,0.0266666666666667\n1,nan\n")
+    assert done.err.count("warning: no rule fires at I = 1") == 1
+
+
+def test_simulate_keeps_the_steps_before_a_gap(cli, samples):
+    done = cli(
+        "rules",
+        "simulate",
+        samples / "growth.rules",
+        "I=0.9",
+        "--steps",
+        9,
+        "--derive",
+        "S=1-I",
+        "--csv",
+        "-",
+    )
+    header, rows = table(done.out)
+    assert (done.status, header, [row[0] for row in rows]) == (1, ["step", "I", "S"], [0, 1, 2])
+    assert "no rule fires at step 2, where I = 1.06" in done.err
+
+
+def test_simulate_against_the_classical_model(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = cli(
+        "rules",
+        "simulate",
+        "si",
+        "--compare",
+        "rulebases/classical/si.toml",
+        "--json",
+        "--plot",
+        "a.svg",
+    )
+    found = json.loads(done.out)
+    assert found["step"][-1] == 20 and 0 < found["errors"]["I"] < 0.02
+    assert "p-fuzzy" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+def test_envelope_and_equilibria(cli):
+    done = cli(
+        "rules",
+        "envelope",
+        "si",
+        "I=tri(0.05,0.1,0.2)",
+        "--steps",
+        2,
+        "--alphas",
+        "0",
+        "--csv",
+        "-",
+    )
+    assert done.out.splitlines()[:2] == ["time,variable,alpha,lower,upper", "0,I,0,0.05,0.2"]
+    (found,) = json.loads(cli("rules", "equilibria", "si", "--json").out)["equilibria"]
+    assert (found["state"], found["stability"]) == ({"I": pytest.approx(1, abs=0.01)}, "stable")
+
+
+def test_check_explain_and_plot(cli, tmp_path):
+    assert "R1, R2, R3, R4 disagree if S is A and I is B" in cli("rules", "check", "malaria").out
+    assert [cli("rules", "check", name, "--strict").status for name in ("si", "malaria")] == [0, 1]
+    fired = json.loads(cli("rules", "explain", "si", "I=0", "--json").out)["fired"]
+    assert fired == [
+        {"rule": "R1", "strength": 1, "text": "if I is Baixa then ΔI is Baixa Positiva"}
+    ]
+    assert cli("rules", "plot", "si", "--plot", tmp_path / "a.png").status == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_convert(cli, samples, tmp_path, growth):
+    assert cli("rules", "convert", samples / "growth.rules", tmp_path / "a.fis").status == 0
+    assert fe.load_rules(tmp_path / "a.fis") == growth
+    assert cli("rules", "convert", tmp_path / "a.fis", "--to", "fll").out == growth.to_text("fll")
+
+
+def test_learn_then_tune(cli, tmp_path):
+    rows = "".join(f"{week},{1 / (1 + 19 * 0.7**week):.6f},x\n" for week in range(25))
+    (tmp_path / "cases.csv").write_text(f"week,I,note\n{rows}")
+    learned = cli(
+        "rules", "learn", tmp_path / "cases.csv", "--terms", 4, "-o", tmp_path / "a.rules"
+    )
+    assert learned.status == 0 and learned.err.startswith("4 rules")
+    tuned = cli("rules", "tune", tmp_path / "a.rules", tmp_path / "cases.csv")
+    before, after = (
+        float(line.split("at most ")[1].split("%")[0]) for line in tuned.err.splitlines()
+    )
+    assert after < before
+    assert fe.RuleBase.from_text(tuned.out).rules == fe.load_rules(tmp_path / "a.rules").rules
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("eval si", "no value for I"),
+        ("eval si J=1", "no input 'J'"),
+        ("eval si I=1,000", "expected a number"),
+        ("eval nothing.fis I=1", "no such file"),
+        ("simulate si I=0.1", "--steps 100"),
+        ("convert si out.txt", "must end in .rules"),
+        ("plot si", "--plot rules.png"),
+        ("learn missing.csv", "no such file"),
+    ],
+)
+def test_bad_input_exits_with_status_2(cli, arguments, message):
+    done = cli("rules", *arguments.split())
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
