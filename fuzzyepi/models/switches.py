@@ -53,6 +53,8 @@ class Switches:
 
     def between(self, inputs: Mapping[str, Floats], start: float, end: float) -> Floats:
         """Sorted switch times, in a row a trajectory or one for all, padded with infinity."""
+        if not self._lines and not self._curves:
+            return np.empty((1, 0))
         columns = {name: values[:, None] for name, values in inputs.items()}
         found = [np.empty((1, 0))]
         for line in self._lines:

@@ -11,19 +11,24 @@ from fuzzyepi.zadeh.objective import Ledger
 from fuzzyepi.zadeh.quadratic import best_steps
 from fuzzyepi.zadeh.starts import INWARD, Starts
 
-_MOST_ITERATIONS = 60
+_FEW_ITERATIONS, _MOST_ITERATIONS = 7, 60
 _FIRST_RADIUS = 0.2
 _SPACING = 1e-4
 _KINK_SPACING = 3e-6  # differences that had to shrink below this are straddling a kink
 _SAME_HILL = 0.005
 
 
-def climb(ledger: Ledger, starts: Starts) -> Starts:
-    """Record the summit above each start; return the ends at which Newton's method broke down."""
+def climb(ledger: Ledger, starts: Starts, patient: bool) -> Starts:
+    """Record the summit above each start; return the ends at which Newton's method broke down.
+
+    Unless `patient`, a climber that is still behind its task's best after a few steps gives up.
+    """
     climbers = _Climbers(ledger, starts)
     rough = np.zeros(len(starts.tasks), bool)
     active = np.arange(len(starts.tasks))
-    for _ in range(_MOST_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS):
+        if iteration >= _FEW_ITERATIONS and not patient:
+            active = active[climbers.scores[active] >= ledger.best[starts.tasks[active]]]
         active = active[~climbers.outdone(active)]
         if not len(active):
             break

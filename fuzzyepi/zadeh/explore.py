@@ -7,7 +7,7 @@ from fuzzyepi.zadeh.design import design
 from fuzzyepi.zadeh.objective import Ledger
 from fuzzyepi.zadeh.starts import Starts
 
-_CACHED_CELLS = 60_000
+_CACHED_CELLS = 50_000
 
 
 def embedded(ledger: Ledger, box: int, points: Floats) -> Floats:
@@ -49,22 +49,21 @@ def explore(ledger: Ledger, box: int, count: int, seed: int, hills: int) -> Star
 
 def _summits(values: Floats, neighbours: Ints, first: int) -> tuple[Ints, Ints, Ints, Floats]:
     """Side, output, point and height of each value that none of its neighbours exceeds."""
-    values = np.ascontiguousarray(values)
-    lowest = values[neighbours[:, 0]]
-    highest = lowest.copy()
+    with np.errstate(over="ignore"):
+        rounded = values.astype(np.float32)  # twice as fast, and it only turns near-ties into ties
+    lowest = rounded.take(neighbours[:, 0], axis=0)
+    highest, beside = lowest.copy(), lowest.copy()
     for column in neighbours.T[1:]:
-        beside = values[column]
+        rounded.take(column, axis=0, out=beside, mode="clip")
         np.minimum(lowest, beside, out=lowest)
         np.maximum(highest, beside, out=highest)
-    summit = np.stack([values <= lowest, values >= highest])
-    # On a plateau every point qualifies, and one is enough unless the plateau is its own island.
-    flat = lowest == highest
-    if flat.any():
-        flat &= values == lowest
+    summit = np.stack([rounded <= lowest, rounded >= highest])
+    # On a plateau every point qualifies, though only the best of the whole sample is of use.
+    flat = summit[0] & summit[1]
+    if len(outputs := np.flatnonzero(flat.any(axis=0))):
         summit &= ~flat
-        summit[:, flat.argmax(axis=0), np.arange(values.shape[1])] |= flat.any(axis=0)
-        for end, best in enumerate((values.argmin(axis=0), values.argmax(axis=0))):
-            summit[end, best, np.arange(values.shape[1])] = True
+        summit[0, values[:, outputs].argmin(axis=0), outputs] = True
+        summit[1, values[:, outputs].argmax(axis=0), outputs] = True
     side, row, output = np.unravel_index(np.flatnonzero(summit), summit.shape)
     far = np.where(side, lowest[row, output], highest[row, output])
     return side, output + first, row, np.abs(values[row, output] - far)

@@ -110,6 +110,7 @@ class _Search:
         count, dimensions = starts.units.shape
         chunk = max(1, CELLS // (4 * dimensions**2 + 100))
         for first in range(0, count, chunk):
-            rough = climb(self.ledger, starts.take(np.arange(first, min(first + chunk, count))))
+            some = starts.take(np.arange(first, min(first + chunk, count)))
+            rough = climb(self.ledger, some, patient=self.rugged or self.ledger.outputs == 1)
             if len(rough.tasks):
                 polish(self.ledger, rough)
