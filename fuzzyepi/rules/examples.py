@@ -13,20 +13,6 @@ from fuzzyepi.rules.formats.words import folded
 
 _TIME_NAMES = ("time", "t", "step", "day", "week", "month", "year")
 _TIME_NAMES_IN_PORTUGUESE = ("tempo", "passo", "dia", "semana", "mes", "ano")
-    "time",
-    "t",
-    "step",
-    "day",
-    "week",
-    "month",
-    "year",
-    "tempo",
-    "passo",
-    "dia",
-    "semana",
-    "mes",
-    "ano",
-]
 
 
 class Table(NamedTuple):
