@@ -19,7 +19,10 @@ class Probes:
         random, size = np.random.default_rng(0), len(problem.compartments)
         self.count = 3 * size + 24
         supports = np.reshape([number.support for number in problem.inputs.values()], (-1, 2))
-        points = random.uniform(supports[:, 0], supports[:, 1], (self.count, len(supports)))
+        shares = random.random((self.count, len(supports)))
+        shares[0], shares[1] = 1e-6, 1 - 1e-6
+        points = supports[:, 0] + shares * (supports[:, 1] - supports[:, 0])
+        self._compartments = None if point is not None else set(problem.compartments)
         if point is not None:
             points[:] = point
         typical = np.abs(problem.initial_states(points[:1])).max() or 1.0
@@ -42,6 +45,8 @@ class Probes:
 
     def _with_gross(self, roots: Sequence[Expr], empty: Sequence[str]) -> list[Floats]:
         known = self.values | dict.fromkeys(empty, 0.0)
+        if self._compartments is not None:
+            roots = _ajar(roots, self._compartments)
         return np.hsplit(Evaluator([*roots, *fold(roots, _gross)]).columns(known, self.count), 2)
 
     def laws(self, rates: Sequence[Expr]) -> Floats:
@@ -59,6 +64,24 @@ class Probes:
             law /= law[np.flatnonzero(law)[0]]
         whole = np.round(laws)
         return np.where((whole != 0) & (np.abs(laws - whole) < 1e-6), whole, laws)
+
+
+def _ajar(roots: Sequence[Expr], compartments: set[str]) -> list[Expr]:
+    """The roots with switches on time or inputs never quite shut, since a probe may miss the
+    narrow window in which one is open."""
+
+    def visit(node: Expr, below: list[tuple[Expr, bool]]) -> tuple[Expr, bool]:
+        if not below:
+            return node, node.name in compartments
+        args, on_state = tuple(arg for arg, _ in below), any(flag for _, flag in below)
+        rebuilt = node if args == node.args else apply(node.op, *args)
+        if on_state or node.op not in ("min", "max", "step"):
+            return rebuilt, on_state
+        if node.op == "step":
+            return rebuilt + apply("div", 1e-3, args[0] * args[0] + 1), False
+        return rebuilt + apply("abs", args[0] - args[1]) * 1e-3, False
+
+    return [root for root, _ in fold(roots, visit)]
 
 
 def _gross(node: Expr, below: list[Expr]) -> Expr:

@@ -114,7 +114,7 @@ class Network:
             and self.mask(names(self.rates[self.names.index(name)]))[self.infected].any()
         ]
         slopes = Matrix(jacobian([term], healthy), 1, len(healthy))
-        rising = (slopes(self.probes.values, self.probes.count)[:, 0] > 0).mean(axis=0) > 0.5
+        rising = np.nansum(np.sign(slopes(self.probes.values, self.probes.count)[:, 0]), axis=0) > 0
         return tuple(name for name, rises in zip(healthy, rising, strict=True) if rises)
 
     def _flow_links(self) -> Bools:

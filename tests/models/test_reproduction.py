@@ -116,6 +116,14 @@ def test_a_growing_population_is_taken_at_its_starting_size():
     assert "starting size" in found.notes[0]
 
 
+def test_a_rate_that_is_open_only_in_a_narrow_window_still_counts():
+    window = "3*step(v - 0.5)*step(0.5001 - v)"
+    found = generation(
+        fe.Model.named("sir"), {"beta": window, "gamma": 1, "v": "tri(0, 0.2, 1)"}, SIR_START
+    )
+    assert found.r0(np.array([[0.2], [0.50005]])) == pytest.approx([0, 3])
+
+
 def test_a_declared_state_may_use_parameters_and_initial_values():
     model = fe.Model(
         infected="I",
