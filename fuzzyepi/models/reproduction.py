@@ -10,6 +10,7 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError, InputError, listed, quoted, suggestion
 from fuzzyepi.models.disease_free import DiseaseFree
 from fuzzyepi.models.expressions import TIME
+from fuzzyepi.models.infection_checks import doubts
 from fuzzyepi.models.jacobian import CELLS
 from fuzzyepi.models.network import Network
 from fuzzyepi.models.problem import Problem
@@ -28,7 +29,7 @@ class NextGeneration:
         self.transmission = Transmission(network)
         network.require_constant_rates()
         self.healthy = DiseaseFree(network)
-        self.notes = (*self._outside_sources(), *self.healthy.notes)
+        self.notes = (*doubts(network), *self.healthy.notes)
 
         members = [tuple(network.named(members)) for members in network.populations]
         self.populations = {name: group for group in members for name in group}
@@ -107,16 +108,6 @@ class NextGeneration:
                 )
         reached = [any(name in chosen for name in pool) for pool in self._pools]
         return 1 - np.outer(np.broadcast_to(share, count), reached)
-
-    def _outside_sources(self) -> list[str]:
-        network, infected = self.network, self.transmission.infected
-        fed = network.infected & network.probes.nonzero(network.rates, infected)
-        if not fed.any():
-            return []
-        return [
-            f"infection enters {listed(network.named(fed))} even when no one is infected, so no "
-            "state is free of the disease; R0 is given without those sources"
-        ]
 
     def _failure(self, point: Floats, strain: int, radius: float) -> str:
         where, carriers = self.problem.describe(point), listed(self.strains[strain])

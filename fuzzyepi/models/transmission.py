@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.errors import InputError, listed, quoted
 from fuzzyepi.models.expressions import ZERO, Expr, apply, fold, substitute, symbol, walk
+from fuzzyepi.models.infection_checks import require_infections
 from fuzzyepi.models.jacobian import Entries, Matrix, jacobian
-from fuzzyepi.models.network import Network, groups, reachable
+from fuzzyepi.models.network import Network, groups
 from fuzzyepi.solvers.relaxation import solve_each
 
 
@@ -21,7 +21,7 @@ class Transmission:
     """
 
     def __init__(self, network: Network, *, ongoing: bool = False) -> None:
-        _check_declaration(network)
+        require_infections(network)
         self.infected = network.named(network.infected)
         size, terms = len(self.infected), network.infections
         self._targets = [self.infected.index(term.target) for term in terms]
@@ -122,43 +122,3 @@ def _per_individual(roots: Sequence[Expr], infected: Sequence[str], network: Net
         return apply(node.op, *args)
 
     return _at_zero(fold(roots, visit), [each.name for each in varied.values()], network)
-
-
-def _check_declaration(network: Network) -> None:
-    model = network.problem.model
-    if not network.infections:
-        how = (
-            'move those flows to infections, as in infections = ["S -> I: beta*S*I"]'
-            if model._by_flows
-            else 'name those terms in the model, as in infections = ["I: beta*S*I"]'
-        )
-        also = "" if model.infected else ', and list the carriers, as in infected = ["I"]'
-        raise InputError(f"R0 needs to know which terms are new infections; {how}{also}")
-    for flow in model._infections:
-        if flow.target not in model.infected:
-            raise InputError(
-                f"infections: {quoted(flow)} must lead into one of the model's infected; list "
-                'every compartment that carries the disease, as in infected = ["E", "I"]'
-            )
-    # A carrier left off the list would make R0 too small without any other sign.
-    reads = [network.mask(n.name for n in walk([rate])) for rate in network.rates]
-    fed = reachable(np.array(reads).T)[network.infected].any(axis=0)
-    gains = [network.rates[index] for index in np.flatnonzero(network.infected)]
-    carriers = network.named(network.infected)
-    suspects = network.named(fed & ~network.infected & ~network.susceptible)
-    if not network.probes(gains, carriers).any():
-        return
-    without = network.probes(gains, carriers + suspects)
-    hidden = [
-        name
-        for name in suspects
-        if (network.probes(gains, [*carriers, *{*suspects} - {name}]) > without * (1 + 1e-9)).any()
-        and not network.probes(
-            [network.rates[network.names.index(name)]], carriers + suspects
-        ).any()
-    ]
-    if hidden:
-        raise InputError(
-            f"infected: {listed(hidden)} can pass the disease on or fall ill again, so it carries "
-            "the disease; add it to the model's infected"
-        )

@@ -61,9 +61,10 @@ class TimeScale:
 
     def _locate(self, times: ArrayLike) -> tuple[Floats, Ints, Floats]:
         """The parts around the times, the one that holds each, and the times without rounding."""
-        times = np.asarray(times, float)
-        if not np.isfinite(times).all():
-            raise InputError("times must be finite")
+        given = np.asarray(times)
+        if given.dtype.kind not in "iuf" or not given.size or not np.isfinite(given).all():
+            raise InputError(f"expected finite times, found {quoted(times)}")
+        times = given.astype(float)
         parts = self._parts(times.min(), times.max())
         before = np.maximum(np.searchsorted(parts[:, 0], times, side="right") - 1, 0)
         after = np.minimum(before + 1, len(parts) - 1)
@@ -94,6 +95,8 @@ class TimeScale:
             raise InputError("this time scale is endless, so give the start and the end")
         if end <= start:
             raise InputError(f"end must be after start, but end = {end:g} and start = {start:g}")
+        if points < 2:
+            raise InputError(f"points must be 2 or more, not {points}")
         parts, (first, last), (start, end) = self._locate([start, end])
         parts = np.clip(parts[first : last + 1], start, end)
         even = start + (end - start) * np.arange(points) / (points - 1)

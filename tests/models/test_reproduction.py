@@ -74,7 +74,7 @@ def test_a_closed_population_is_wholly_susceptible_at_every_point(model):
     beta, S, I = (points := anywhere(found)).T
     assert found.r0(points) == pytest.approx(beta * (S + I + 5e5) / 0.1, rel=1e-14)
     assert not found.disease_free(points)[:, 1:].any()
-    assert found.susceptible == ("S",)
+    assert (found.susceptible, found.notes) == (("S",), ())
 
 
 def test_vaccination_and_fuzzy_births():
@@ -179,7 +179,7 @@ HOST_VECTOR = fe.Model(
 def test_immunising_hosts_leaves_totals_and_mosquitoes_alone():
     found = generation(HOST_VECTOR, {"b": 0.3}, SIR_START | {"s": 1.9, "i": 0.1})
     points, shares, r0 = np.empty((3, 0)), np.array([0, 0.5, 1]), np.sqrt(0.09 * 2 / 0.02)
-    assert found.susceptible == ("S", "s")
+    assert (found.susceptible, found.notes) == (("S", "s"), ())
     assert (found.populations["R"], found.populations["i"]) == (("S", "I", "R"), ("s", "i"))
     assert found.r0(points, shares, among=["S"]) == pytest.approx(r0 * np.sqrt(1 - shares))
     assert found.r0(points, 0.5) == pytest.approx(r0 / 2)
@@ -240,6 +240,21 @@ def test_an_undefined_r0_says_why(declaration, beta, words):
     found = scenario.analyze()
     assert found.r0 is None
     assert words in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        {"infections": MASS_ACTION, "flows": ["I -> R: 3*I", "R -> I: beta*R*I"]},
+        *(
+            {"infections": term, "equations": {"S": "-beta*S*I", "I": "beta*S*I - 3*I", "R": "3*I"}}
+            for term in ("I: beta*S*I/2", "I: 2*beta*S*I")
+        ),
+    ],
+)
+def test_an_infection_that_is_not_named_as_it_is_written_gets_a_note(declaration):
+    found = generation(fe.Model(infected="I", **declaration), {"beta": 1}, SIR_START)
+    assert "does not match the model's infections" in found.notes[0]
 
 
 def test_the_effective_r_counts_the_infected_in_the_total_and_follows_time():
