@@ -111,6 +111,9 @@ def _check_names(
 
 
 def _unknown(name: str, where: str, unused: list[str], known: list[str]) -> str:
+    if name in ("beta_v", "gamma_v"):
+        needs = "a [viral_load] section" + " with gamma_0" * (name == "gamma_v")
+        return f"{where}: {name} has no value; it comes from {needs}"
     misspelt = suggestion(name, unused)
     if where == "model" and misspelt.endswith("?"):
         stray = misspelt.removeprefix("; did you mean ").removesuffix("?")

@@ -54,7 +54,7 @@ class Explorer:
         if name == LOAD and self._problem.viral_load is not None:
             most = min(most, self._problem.viral_load.v_max)
         settings = {"min": least, "max": most, "step": (most - least) / 300}
-        look = {"continuous_update": False, "readout_format": ".3g", "layout": {"width": "26em"}}
+        look = {"continuous_update": False, "readout_format": ".3~g", "layout": {"width": "30em"}}
         label = f"{name}(0)" if name in self._problem.compartments else name
         support = widgets.FloatRangeSlider(value=(low, high), description=label, **settings, **look)
         core = widgets.FloatSlider(

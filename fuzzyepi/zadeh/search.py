@@ -61,7 +61,8 @@ def search(
     points = ledger.real(ledger.box(np.arange(len(ledger.best))), ledger.where)
     points = points.reshape(*ledger.shape, low.shape[1])
     scores = ledger.best.reshape(ledger.shape)
-    for box in reversed(range(len(scores) - 1)):  # a point of an inner box is in this one too
+    # A point of an inner box is in the outer ones too. The naive methods are shown as they are.
+    for box in reversed(range(len(scores) - 1 if method == "search" else 0)):
         inner = scores[box + 1] > scores[box]
         scores[box][inner], points[box][inner] = scores[box + 1][inner], points[box + 1][inner]
     scores[:, 0] = 0.0 - scores[:, 0]

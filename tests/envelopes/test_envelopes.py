@@ -41,7 +41,7 @@ def test_reference_envelopes(name):
     assert (np.diff(bounds[:, :, 1], axis=0) <= 0).all()
 
 
-@pytest.mark.parametrize(("method", "least"), [("corners", 0.2), ("sample", 0.03)])
+@pytest.mark.parametrize(("method", "least"), [("corners", 0.25), ("sample", 0.03)])
 def test_the_usual_shortcuts_miss(method, least):
     envelope = reference("sir3")[0].envelope([0, 0.3, 0.7, 1], method=method)
     assert least < largest_miss(envelope, "sir3") < 0.7
