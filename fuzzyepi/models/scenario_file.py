@@ -1,11 +1,12 @@
 """Reading a scenario file into the arguments of `Scenario`."""
 
 import math
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.errors import InputError, located, quoted, suggestion
 from fuzzyepi.files.bundled import bundled_folder
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.files.toml import known_keys, read_toml
@@ -47,13 +48,18 @@ def read_scenario(path: FilePath) -> dict[str, Any]:
 
 
 def _or_example(path: Path) -> Path:
-    example = bundled_folder("examples") / f"{path.name}.toml"
-    try:
-        return (
-            example if path.name == str(path) and not path.is_file() and example.is_file() else path
-        )
-    except (OSError, ValueError):  # not even a possible file name; reading it will say so
+    """A bare name that is no file here means a bundled example."""
+    if os.path.isfile(path) or path.name != str(path) or path.suffix:
         return path
+    examples = {file.stem: file for file in bundled_folder("examples").glob("*.toml")}
+    if path.name in examples:
+        return examples[path.name]
+    if os.path.exists(path) or os.path.exists(f"{path}.toml"):
+        return path  # reading it will say what is wrong
+    raise InputError(
+        f"{path}: no such file or bundled example{suggestion(path.name, sorted(examples))} "
+        "(`fuzzyepi new NAME > FILE` writes a scenario for a catalogue model)"
+    )
 
 
 def _model(section: object) -> Model:

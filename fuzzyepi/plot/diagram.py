@@ -55,8 +55,8 @@ def draw_diagram(
     for arrow in arrows:
         merged.setdefault((arrow.source, arrow.target), []).append(arrow)
     for (source, target), alike in merged.items():
-        start = places[source] if source else places[target or ""] + (0, _STUB)
-        end = places[target] if target else start - (0, _STUB)
+        start = places[source] if source else _outside(target or "", 1, places, arrows)
+        end = places[target] if target else _outside(source or "", -1, places, arrows)
         bend = _bend(start, end, spots, (target, source) in merged) if source and target else 0.0
         colour = _MARKED if any(arrow.marked for arrow in alike) else _INK
         ax.add_patch(
@@ -83,6 +83,14 @@ def draw_diagram(
         x, y = spot + np.array([0, -0.06 if below else 0.06 * level])
         ax.text(x, y, literal(label), ha="center", va=side, size=9, color=colour, bbox=backing)
     return ax
+
+
+def _outside(name: str, upward: int, places: dict[str, Floats], arrows: Sequence[Arrow]) -> Floats:
+    """The loose end of a birth or a death, slanted if a flow already uses that side of the box."""
+    ends = ({a.source, a.target} for a in arrows if name in (a.source, a.target))
+    gaps = [places[other] - places[name] for pair in ends for other in pair if other]
+    taken = any(x == 0 and y * upward > 0 for x, y in gaps)
+    return places[name] + (-0.75 * taken, upward * _STUB)
 
 
 def _bend(start: Floats, end: Floats, spots: Floats, has_return: bool) -> float:
