@@ -84,10 +84,12 @@ def fit(
     for_one = {"plot": plot, "forecast": forecast, "save": save}
     _refuse(for_one if each else for_each, f"cannot be used {'with' if each else 'without'} --each")
     _check_destinations([csv, journal, *for_one.values()], [scenario, data, values], json)
+    if save is not None and save.suffix.lower() != ".json":
+        raise InputError(f"{save}: the name of a saved fit must end in .json")
     levels = alpha_levels(alphas)
     alpha_grid(levels)
     if data is None:
-        if not scenario.lower().endswith(".json"):
+        if scenario.lower().endswith(".toml") or not Path(scenario).suffix:
             raise InputError(
                 "give a table too, as in: fuzzyepi fit SCENARIO DATA --observe I=cases"
             )

@@ -69,8 +69,8 @@ def _is_comment(row: Row) -> bool:
     return isinstance(first, str) and first[:1] in "#%`" and _COMMENT.match(first) is not None
 
 
-def _is_prose(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.count(" ") > 5
+def _is_prose(cell: Cell, gaps: int = 5) -> bool:
+    return isinstance(cell, str) and cell.count(" ") > gaps
 
 
 def _is_detail(row: Row) -> bool:
@@ -173,7 +173,7 @@ def _without_notes(body: list[Row], name: str) -> list[Row]:
     one_column = all(len(_filled(row)) == 1 for row in body[:marked])
     while marked and not _has_values(last := body[marked - 1]):
         filled = _filled(last)
-        if not any(map(_is_prose, filled)) and (len(filled) > 1 or one_column):
+        if not _is_prose(" ".join(map(text_of, filled)), 3) and (len(filled) > 1 or one_column):
             break
         marked -= 1
     return body[:marked]

@@ -10,7 +10,7 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, listed, located, quoted, warn
 from fuzzyepi.files.bundled import bundled_folder
 from fuzzyepi.files.framing import Frame, frame
-from fuzzyepi.files.labels import Labels, fold, is_total
+from fuzzyepi.files.labels import Labels, fold, is_total, is_unknown
 from fuzzyepi.files.numerals import DASHES, Cell, Readings, is_missing, readings, text_of
 from fuzzyepi.files.rows import split_rows
 from fuzzyepi.files.text import MEGABYTE, FilePath, decode, read_bytes
@@ -79,6 +79,7 @@ class Grid:
     def is_numeric(self, column: int) -> bool:
         """Whether a column is meant to hold numbers, though some cells may be wrong."""
         cells = {cell for cell in set(self.columns[column]) if not is_missing(cell)}
+        cells = {cell for cell in cells if not _is_heading(cell, self._readings(cell))}
         count = sum(
             cell in DASHES or self._readings(cell).numeric or text_of(cell)[0] in "=#"
             for cell in cells
@@ -144,6 +145,10 @@ class Grid:
         numeric = filter(self.is_numeric, range(len(self.header)))
         marks = {self._proven_mark(column) for column in numeric} - {None}
         return marks.pop() if len(marks) == 1 else None
+
+
+def _is_heading(cell: Cell, both: Readings) -> bool:
+    return not both.numeric and (is_total(cell) or is_unknown(cell))
 
 
 def read_grid(

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 
 from fuzzyepi.errors import InputError, listed, quoted, suggestion, warn
 
-_CODED = re.compile(r"(\d+)[\s.:_-]+(\D.*)")
+_CODED = re.compile(r"(\d+)[\s.:_-]+((?:\D|(?<=\d{4} )\d).*)")
 _TOTAL = re.compile(r"(grand |sub-?)?(total|totals|totais|soma|sum)( geral)?:?")
 _UNKNOWN = re.compile(
     r"\b(ign|ignorad[oa]s?|branco|unknown|blank|invalid[oa]?|nao informad[oa]|sem informacao)\b"
+    r"|^< ?\d{4}$"  # where TabNet puts impossibly early years
 )
 
 

@@ -71,7 +71,7 @@ def period(text: str) -> Period | None:
     """The time that a cell spells, unless it is a bare number or no time at all."""
     if len(text) > 50:
         return None
-    folded = fold(text)
+    folded = fold(text).lstrip(". ")
     for kind, form in _FORMS:
         if match := form.fullmatch(folded):
             fields = match.groupdict()

@@ -65,7 +65,7 @@ def row_labels(grid: Grid, columns: Sequence[int], rows: Sequence[int]) -> list[
         key = tuple(grid.columns[column][row] for column in columns)
         if key not in known:
             parts = [text_of(cell) for cell in key]
-            code = parts.pop(0) if coded else ""
+            code = parts.pop(0).removesuffix(".0") if coded else ""
             known[key] = f"{code} {' / '.join(filter(None, parts))}".strip()
             if columns and not known[key]:
                 raise InputError(

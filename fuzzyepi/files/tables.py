@@ -36,7 +36,7 @@ def read_cases(
     if found is None:
         only = f", and {quoted(grid.header[timed[0]])} is a single time" if timed else ""
         raise InputError(
-            f"{grid.name}: has no time axis: no column holds dates, weeks or years{only}; "
+            f"{grid.name}: has no time axis: no column holds full dates, weeks or years{only}; "
             "export it by week or year, or name the column of times with --time COLUMN"
         )
     return long_cases(grid, found, dates)

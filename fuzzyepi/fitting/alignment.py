@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.errors import InputError
 from fuzzyepi.fitting.observations import Observations
 from fuzzyepi.fitting.settings import GAP, Settings
@@ -33,16 +33,15 @@ class Alignment(NamedTuple):
 
 
 def align(
-    data: Observations, first: float, first_count: float | None, span: Floats, settings: Settings
+    data: Observations, used: Bools, counted: Bools, span: Floats, settings: Settings
 ) -> Alignment:
-    """`first` is the earliest time used, and `first_count` the earliest with new cases, if any."""
+    """`used` marks the values that are fitted, and `counted` the series of new cases."""
     start, end = span
-    earliest = data.times[0]
+    earliest, first = data.times[0], data.times[used.any(axis=0)][0]
+    dated = data.unit == "day" and bool(data.origin)
     if settings.origin is not None:
         shift = settings.origin - start
-    elif (data.unit == "day" and data.origin) or (
-        data.unit == "year" and earliest >= 1500 and not start - 1 <= first <= end
-    ):
+    elif dated or (data.unit == "year" and earliest >= 1500 and not start - 1 <= first <= end):
         shift = earliest - start
     else:
         shift = 0.0
@@ -52,9 +51,13 @@ def align(
             f"{end + shift:.10g}; change its times, leave out early rows with --since TIME, or "
             f"give the table's time of its start, as in --origin {first:.10g}"
         )
-    if first_count is None:
+    if not counted.any():
         return Alignment(shift)
-    alignment = Alignment(shift, _period(data, settings), leading=first_count - shift == start)
+    first_count = data.times[used[counted].any(axis=0)][0]
+    # Leaving rows out must not move the periods of the others.
+    opens_table = not np.isnan(data.values[counted, 0]).all()
+    leading = first_count - shift == start or (opens_table and (dated or earliest - shift == start))
+    alignment = Alignment(shift, _period(data, settings), bool(leading))
     begin = alignment.windows(data.times)[0][np.searchsorted(data.times, first_count)]
     if begin < start - 1e-9 * (end - start):
         raise InputError(

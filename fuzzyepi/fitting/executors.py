@@ -1,5 +1,6 @@
 """Where many fits run: this process, the local cores, or a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -62,6 +63,8 @@ def cluster(address: str) -> Iterator[Executor]:
             "scheduler` prints, such as tcp://127.0.0.1:8786"
         ) from None
     with client:
+        if not client.nthreads():
+            logging.getLogger("fuzzyepi").info("The cluster has no workers yet; waiting for some.")
         yield client.get_executor(pure=False)
 
 
@@ -77,16 +80,20 @@ def run_all(
     """
     if executor is None:
         for name, job in jobs.items():
-            finish(name, work(job))
+            try:
+                outcome = work(job)
+            except Exception as error:  # as a pool would report it
+                outcome = error
+            finish(name, outcome)
         return
     waiting: dict[Future[Any], str] = {}
     try:
         for name, job in jobs.items():
             waiting[executor.submit(work, job)] = name
         for future in as_completed(waiting):
-            if isinstance(error := future.exception(), BrokenExecutor | CancelledError):
-                raise error
-            finish(waiting.pop(future), error or future.result())
+            if isinstance(fault := future.exception(), BrokenExecutor | CancelledError):
+                raise fault
+            finish(waiting.pop(future), fault or future.result())
     except (BrokenExecutor, CancelledError):
         raise ComputationError(
             "the workers stopped, perhaps for lack of memory; run again to go on from the journal. "

@@ -166,6 +166,9 @@ class Fit:
         rows = [(name, best, *ranges[name]) for name, best in best_values(result).items()]
         return rows, [f"Note: {note}." for note in (result["r0"] or {}).get("notes", ())]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fit, (self._study, self._estimate)  # what is cached holds closures
+
     def __repr__(self) -> str:
         return f"<Fit with {', '.join(f'{k} = {v:.6g}' for k, v in self.best.items())}>"
 

@@ -74,9 +74,10 @@ def _restored(document: Mapping[str, Any]) -> tuple[Study, Estimate]:
     inside = np.all((landmarks >= study.cube.low) & (landmarks <= study.cube.high))
     best = [document["best"][name] for name in study.inputs]
     if inside and np.array_equal(landmarks[0], best):
-        observed = study.likelihood.observed
-        error = np.linalg.norm(observed - study.predict(landmarks[0]))
-        stated = np.sqrt(document["statistics"]["squared_error"])
-        if abs(error - stated) <= 1e-7 * np.linalg.norm(observed):
+        stated = document["statistics"]
+        found = study.likelihood.statistics(study.predict(landmarks[0]))
+        drift = abs(np.sqrt(found["squared_error"]) - np.sqrt(stated["squared_error"]))
+        close = drift <= 1e-7 * np.linalg.norm(study.likelihood.observed)
+        if close and set(found) == set(stated):
             return study, Estimate(landmarks, tuple(map(str, document["warnings"])))
     raise InputError("was changed, so its result no longer fits its scenario and data; fit again")

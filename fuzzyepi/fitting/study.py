@@ -92,10 +92,8 @@ class Study:
 
         self.series, rows = np.nonzero(self.used)
         self.times = data.times[rows]
-        count_times = self.times[self.observer.counted[self.series]]
-        first_count = count_times.min() if len(count_times) else None
         span = problem.times[[0, -1]]
-        self.alignment = align(data, self.times.min(), first_count, span, settings)
+        self.alignment = align(data, self.used, self.observer.counted, span, settings)
         begins, ends = self.windows(data.times)
         self._moments = self.series, begins[self.used], ends[self.used]
         if problem.scale is not None:

@@ -30,6 +30,7 @@ def test_counts_by_date_cover_their_own_day(outbreak, exact):
     dated = {"date": pd.date_range("2024-02-20", periods=18), "n": exact["onsets"]}
     result = outbreak.fit(dated | {"ill": exact["ill"][:-1]}, {"new(I)": "n", "I": "ill"})
     assert recovers(result) and "that begins" in str(result)
+    assert recovers(outbreak.fit(dated, "new(I)", since=3))
 
 
 def test_a_missing_week_is_not_added_to_the_next(outbreak, exact):

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,7 @@ def test_every_form_of_model_is_saved(model, counts, fitted, tmp_path):
         ('"format": 1', '"format": 2', "upgrade fuzzyepi"),
         ('"kind"', '"sort"', "is not a saved fit"),
         ('"N": 1000.0', '"N": 900', "was changed"),
+        ('"until": null', '"until": 9', "was changed"),
         ('"landmarks"', '"marks"', "is damaged .'landmarks' is missing"),
         ('"best": {', '"best": [', "is not the JSON"),
         ("gamma*I", "__import__(I)", "unknown function"),
@@ -67,6 +69,11 @@ def test_a_changed_file_is_refused(fitted, tmp_path, old, new, message):
     path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(fe.InputError, match=f"fit.json: .*{message}"):
         fe.load_fit(path)
+
+
+def test_a_fit_can_be_sent_to_another_process(fitted):
+    cut = fitted.inputs["beta"].cut(0.1)
+    assert pickle.loads(pickle.dumps(fitted)).inputs["beta"].cut(0.1) == cut
 
 
 def test_labels_stay_text(outbreak, counts, tmp_path):

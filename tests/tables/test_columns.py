@@ -29,6 +29,7 @@ SPELLINGS = {
     "dashes for units": "média,n\n-,-\n0.5,1200\n12.25,3\n",
     "group names": "Values,Values\nmédia,n\n0.5,1200\n12.25,3\n",
     "total": "who,média,n\na,0.5,1200\nb,12.25,3\nTotal,12.75,1203\n",
+    "unmarked note": "média,n\n0.5,1200\n12.25,3\nFigures are provisional, see above\n",
     "joined files": "média,n\n0.5,1200\nmédia,n\n12.25,3\n",
 }
 

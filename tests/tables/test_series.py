@@ -117,6 +117,12 @@ def test_tabnet_with_weeks_down_the_side(table):
         read_cases(table(text + "0"))
 
 
+def test_tabnet_by_year_with_its_leftover_rows(table):
+    text = '"Ano";"Casos"\n"Em Branco/ign";1\n"<1975";2\n"2019";4\n"2021";5\n"Total";12\n&\n'
+    cases = read_cases(table(text))
+    assert (cases.times.tolist(), cases["casos"].tolist()) == ([2019, 2021], [4, 5])
+
+
 def test_other_tables_keep_their_gaps(table):
     assert read_cases(table("week,n\n1,5\n3,6\nTotal,11\n")).times.tolist() == [1, 3]
 
