@@ -48,14 +48,14 @@ def read_scenario(path: FilePath) -> dict[str, Any]:
 
 
 def _or_example(path: Path) -> Path:
-    """A bare name that is no file here means a bundled example."""
+    """A bare name means a file here, with or without its ending, or else a bundled example."""
     if os.path.isfile(path) or path.name != str(path) or path.suffix:
         return path
+    if os.path.isfile(f"{path}.toml"):
+        return path.with_suffix(".toml")
     examples = {file.stem: file for file in bundled_folder("examples").glob("*.toml")}
     if path.name in examples:
         return examples[path.name]
-    if os.path.exists(path) or os.path.exists(f"{path}.toml"):
-        return path  # reading it will say what is wrong
     raise InputError(
         f"{path}: no such file or bundled example{suggestion(path.name, sorted(examples))} "
         "(`fuzzyepi new NAME > FILE` writes a scenario for a catalogue model)"

@@ -146,3 +146,13 @@ def test_tied_values_are_one_input(written):
 def test_an_undefined_output_is_an_error(written):
     with pytest.raises(fe.ComputationError, match=r"outputs\.odds is not a finite number at t = 0"):
         fe.load(written(CLEAN + '[outputs]\nodds = "I/R"')).simulate()
+
+
+def test_a_file_here_comes_before_the_example_of_that_name(written, monkeypatch):
+    path = written(CLEAN)
+    monkeypatch.chdir(path.parent)
+    assert fe.load("sir").title.startswith("SIR")
+    path.rename("sir.toml")
+    assert fe.load("sir").title == "Gripe em São Paulo"
+    with pytest.raises(fe.InputError, match="did you mean 'malaria'"):
+        fe.load("malária")
