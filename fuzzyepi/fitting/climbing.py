@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats, Ints
+from fuzzyepi.fitting.damping import Damping
 from fuzzyepi.fitting.likelihoods import Likelihood
 from fuzzyepi.fitting.steps import Step, best_step, dot, solve_free, times
 
@@ -50,6 +51,10 @@ class Goals(NamedTuple):
     """The quantity at the best fit."""
     spread: Floats
     """How far the quantity is already known to range."""
+
+    def excess(self, searches: Ints, misfit: Floats) -> Floats:
+        """How far a misfit is beyond the limit, as a share of the rise."""
+        return (misfit - self.limit[searches]) / self.rise[searches]
 
     def precision(self, searches: Ints, values: Floats) -> Floats:
         """A gain too small to go on for."""
@@ -126,43 +131,42 @@ def _follow_valley(surface: Surface, here: _Points, step: Step, damped: Floats) 
 
 
 @np.errstate(all="ignore")
-def climb(surface: Surface, starts: Floats, goals: Goals | None = None) -> Found:
+def climb(
+    surface: Surface, starts: Floats, goals: Goals | None = None, to_beat: float = np.inf
+) -> Found:
     """From each start, the nearest least misfit, or with `goals` the greatest quantity.
 
     A search for a quantity gives the best point it met within its limit, or else its start,
-    even if that is beyond the limit.
+    even if that is beyond the limit. A least misfit is made exact only if it is the lowest, and
+    below `to_beat`.
     """
-    searches, identity = np.arange(len(starts)), np.eye(starts.shape[1])
+    searches, size = np.arange(len(starts)), starts.shape[1]
     here = _measure(surface, goals, starts.copy(), searches)
     found = Found(starts.copy(), here.misfit.copy(), ~np.isfinite(here.misfit))
-    record = here.value.copy()
-    if goals is not None:
-        record[here.misfit > goals.limit + SLACK * goals.rise] = -np.inf
-    damping = 3 * np.sqrt(dot(here.slope, here.slope)) if goals is None else goals.rise * 10
-    solves = len(starts) * (len(identity) + 1)
-    last, floor = np.zeros_like(starts), np.zeros(len(starts))
-    boost = np.full(len(starts), 2.0)
+    record, solves = here.value.copy(), len(starts) * (size + 1)
+    if goals is None:
+        damping = Damping(3 * np.linalg.norm(here.slope, axis=1), size)
+    else:
+        damping = Damping(10 * goals.rise, size)
+        record[goals.excess(searches, here.misfit) > SLACK] = -np.inf
     here, searches = here.rows(~found.settled), searches[~found.settled]
 
     for _ in range(_MAX_STEPS):
         bend = here.weighted @ here.jacobian.transpose(0, 2, 1)
-        least = 1e-13 * np.einsum("bii->b", bend) + 1e-9 + floor[searches]
-        damping[searches] = np.maximum(damping[searches], least)
-        damped = bend + damping[searches, None, None] * identity
+        damped = damping.added_to(bend, searches)
         budget, max_price, precision = np.zeros((3, len(searches)))
         if goals is not None:
             budget = goals.limit[searches] - here.misfit
             precision = goals.precision(searches, here.value)
             max_price = goals.rise[searches] / precision
         step = best_step(here.places, here.slope, damped, here.pull, budget, max_price)
-        rise = dot(here.slope + times(bend, step.move) / 2, step.move)
         gain = dot(here.pull, step.move)
-        promise = step.price * gain - rise
+        promise = step.price * gain - dot(here.slope + times(bend, step.move) / 2, step.move)
         if goals is None:
-            # Only the leader has to be exact.
-            done = promise < _LEAST_GAIN + 1e-5 * (here.misfit - found.misfit.min())
+            behind = here.misfit - min(found.misfit.min(), to_beat)
+            done = promise < np.where(behind > 0, 1e-6 + 1e-4 * behind, _LEAST_GAIN)
         else:
-            done = (gain < precision) & (budget >= -SLACK * goals.rise[searches])
+            done = (gain < precision) & (goals.excess(searches, here.misfit) <= SLACK)
         done |= np.abs(step.move).max(axis=1, initial=0) < 1e-13
         found.settled[searches[done]] = True
         if done.all():
@@ -172,29 +176,18 @@ def climb(surface: Surface, starts: Floats, goals: Goals | None = None) -> Found
 
         trial = _follow_valley(surface, here, step, damped[~done])
         there = _measure(surface, goals, trial, searches, here.hint)
-        solves += len(searches) * (len(identity) + 2)
+        solves += len(searches) * (size + 2)
         ratio = (step.price * (there.value - here.value) - there.misfit + here.misfit) / promise
         taken = better = np.isfinite(there.misfit) & (ratio > 1e-3)
         if goals is not None:
-            excess, before = (
-                (points.misfit - goals.limit[searches]) / goals.rise[searches]
-                for points in (there, here)
-            )
+            before, after = (goals.excess(searches, at.misfit) for at in (here, there))
             # Coming back within the limit is progress, whatever it costs.
-            returning = (before > SLACK) & (excess < before / 2)
-            taken = returning | (taken & (excess < np.maximum(before, 0.3)))
-            better = (excess <= SLACK) & (there.value > record[searches])
+            returning = (before > SLACK) & (after < before / 2)
+            taken = returning | (taken & (after < np.maximum(before, 0.3)))
+            better = (after <= SLACK) & (there.value > record[searches])
         kept = searches[better]
         found.places[kept], found.misfit[kept] = there.places[better], there.misfit[better]
         record[kept] = there.value[better]
         here.update(taken, there)
-        # The damping stands in for the curvature that the model lacks, as this step measured it.
-        lacking = 2 * promise * (1 - ratio) / dot(step.move, step.move) / damping[searches]
-        change = np.clip(np.nan_to_num(lacking, nan=np.inf), 0.15, boost[searches])
-        turned = dot(step.move, last[searches]) < -0.5 * np.sqrt(dot(step.move, step.move))
-        turned &= ratio < 0.5
-        last[searches[taken]] = (step.move / np.sqrt(dot(step.move, step.move))[:, None])[taken]
-        damping[searches] *= np.where(taken & ~turned, change, np.maximum(change, 2))
-        floor[searches] = np.where(turned & taken, damping[searches], floor[searches] * 0.6)
-        boost[searches] = np.where(taken, 3, np.minimum(boost[searches] * 2, 100))
+        damping.learn(searches, step.move, promise, ratio, taken)
     return found._replace(solves=solves)

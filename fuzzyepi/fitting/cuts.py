@@ -30,6 +30,7 @@ class RegionExtension(Extension):
     study: Study = field(kw_only=True)
     landmarks: Floats = field(kw_only=True)
     report: Callable[[str], None] = field(kw_only=True, default=warn)
+    limits: tuple[Floats | float, Floats | float] = field(kw_only=True, default=(-np.inf, np.inf))
 
     def extremes(
         self, alphas: Floats, place: Callable[[int, int], str], progress: Progress | None = None
@@ -61,7 +62,7 @@ class RegionExtension(Extension):
         )
         rises = self.study.likelihood.thresholds(np.maximum(alphas, _LEAST_LEVEL), len(self.inputs))
         region = region_of(self.study, self.landmarks)
-        quantities = _quantities(self.objective, self.study)
+        quantities = _quantities(self.objective, self.study)._replace(limits=self.limits)
         ranges = Ranges(region, quantities, np.minimum(rises, 1e4)).search(progress)
 
         bounds = np.stack([ranges.lower, ranges.upper], axis=1).reshape(shape)

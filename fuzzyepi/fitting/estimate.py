@@ -16,7 +16,9 @@ _CHECKED_LEVEL = 0.05
 _FARTHEST_LEVEL = 1e-6
 _MOST_OPTIMA = 12
 _MOST_ROUNDS = 5
-_COORDINATES = Quantities(lambda places: places, lambda at, which: at[np.arange(len(at)), which])
+_COORDINATES = Quantities(
+    lambda places: places, lambda at, which: at[np.arange(len(at)), which], (0.0, 1.0)
+)
 
 
 class Estimate(NamedTuple):
@@ -46,7 +48,7 @@ def estimate(study: Study) -> Estimate:
         ranges = Ranges(Region(surface, known, surface.misfit(known)), _COORDINATES, rises[:1])
         ends = np.unique(ranges.search().places.reshape(-1, len(centre)), axis=0)
         # The ends of the intervals may lie in other valleys, and those may be deeper.
-        below = climb(surface, ends)
+        below = climb(surface, ends, to_beat=optima.misfit[0])
         deeper = below.misfit.min() < optima.misfit[0] - SAME_MISFIT
         optima = optima.joined(below)
         if not deeper:

@@ -59,9 +59,16 @@ def _cuts(
 
     bounds = np.empty((len(levels), 2, len(names)))
     if levels[-1] > 0:
+        extra = len(names) - size  # R0 is squashed into [0, 1]
+        low, high = np.r_[study.cube.low, [0] * extra], np.r_[study.cube.high, [1] * extra]
         objective = Objective(everywhere, (len(names), 1), at)
         joint = RegionExtension(
-            objective, study.inputs, study=study, landmarks=estimate.landmarks, report=report
+            objective,
+            study.inputs,
+            study=study,
+            landmarks=estimate.landmarks,
+            report=report,
+            limits=(low, high),
         )
         bounds[levels > 0] = joint.extremes(levels[levels > 0], lambda k, _: names[k]).bounds[
             ..., 0

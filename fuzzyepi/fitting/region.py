@@ -27,6 +27,8 @@ class Quantities(NamedTuple):
 
     every: Callable[[Floats], Floats]
     each: Callable[[Floats, Ints], Floats]
+    limits: tuple[Floats | float, Floats | float] = (-np.inf, np.inf)
+    """What the quantities cannot pass, so that a search that has got there is over."""
 
 
 class Region(NamedTuple):
@@ -69,6 +71,7 @@ class Ranges:
         widest = (np.arange(len(self._rises)) == self._rises.argmax())[:, None, None]
         self._climb_from_afar(open_ & pioneers & widest)
         self._climb_from_outside(open_ & pioneers & ~widest)
+        self._climb_from_neighbours(open_ & pioneers)
         for round_ in range(_ROUNDS):
             margin = 30 * PRECISION * self._spread() + 1e-8 * np.abs(self._base)
             stale = open_ & (self._values > self._climbed_to + margin)
@@ -93,7 +96,23 @@ class Ranges:
         targets = np.vstack([np.argwhere(chosen), np.argwhere(apart)])
         self._climb(targets, np.vstack([self.places[chosen], widest[apart]]))
 
+    def _climb_from_neighbours(self, chosen: Bools) -> None:
+        """Where the extremes of adjacent levels are on different hills, try each on the other's."""
+        tried = self.places.copy()
+        for first in (True, False, False):
+            fresh = first | (np.abs(self.places - tried).max(axis=-1) > _OTHER_HILL)
+            tried = self.places.copy()
+            apart = np.abs(np.diff(tried, axis=0)).max(axis=-1) > _OTHER_HILL
+            apart &= chosen[1:] & chosen[:-1]
+            up, down = apart & fresh[:-1], apart & fresh[1:]
+            targets = np.vstack([np.argwhere(up) + np.array([1, 0, 0]), np.argwhere(down)])
+            self._climb(targets, np.vstack([tried[:-1][up], tried[1:][down]]))
+
     def _climb(self, targets: Ints, starts: Floats, progress: Progress | None = None) -> None:
+        low, high = self._quantities.limits
+        reached = self._values >= _SIGNS[:, None] * np.reshape([low, high], (2, -1))
+        open_ = ~reached[tuple(targets.T)]
+        targets, starts = targets[open_], starts[open_]
         if not len(targets):
             return
         surface = self._region.surface
@@ -105,8 +124,9 @@ class Ranges:
             goals = self._goals(levels, sides, which)
             found = climb(surface, starts[first : first + batch], goals)
             self.solves += found.solves
-            values = goals.quantity(found.places, np.arange(len(levels)))
-            within = np.flatnonzero(found.misfit <= goals.limit + SLACK * goals.rise)
+            searches = np.arange(len(levels))
+            values = goals.quantity(found.places, searches)
+            within = np.flatnonzero(goals.excess(searches, found.misfit) <= SLACK)
             for row in within[np.argsort(values[within])]:
                 at = levels[row], sides[row], which[row]
                 self._climbed_to[at] = np.fmax(self._climbed_to[at], values[row])
@@ -123,9 +143,8 @@ class Ranges:
             return _SIGNS[sides[searches]] * self._quantities.each(places, which[searches])
 
         rises, spread = self._rises[levels], self._spread()[levels, sides, which]
-        return Goals(
-            signed, self._region.misfit[0] + rises, rises, self._base[sides, which], spread
-        )
+        limits = self._region.misfit[0] + rises
+        return Goals(signed, limits, rises, self._base[sides, which], spread)
 
     def _share(self, places: Floats, misfit: Floats) -> None:
         """Try places on every quantity, at every level whose region holds them."""

@@ -1,0 +1,36 @@
+"""How far each of many searches may trust its quadratic model."""
+
+import numpy as np
+
+from fuzzyepi.arrays import Bools, Floats, Ints
+from fuzzyepi.fitting.steps import dot
+
+
+class Damping:
+    """Levenberg's λ. It stands in for the curvature that the model lacks, as steps measure it."""
+
+    def __init__(self, first: Floats, size: int) -> None:
+        self._values, self._floors = first.copy(), np.zeros_like(first)
+        self._boosts = np.full_like(first, 2)
+        self._headings = np.zeros((len(first), size))
+
+    def added_to(self, bend: Floats, searches: Ints) -> Floats:
+        least = 1e-13 * np.einsum("bii->b", bend) + 1e-9 + self._floors[searches]
+        self._values[searches] = values = np.maximum(self._values[searches], least)
+        return bend + values[:, None, None] * np.eye(bend.shape[1])
+
+    def learn(
+        self, searches: Ints, move: Floats, promise: Floats, ratio: Floats, taken: Bools
+    ) -> None:
+        """`ratio` is the share of its `promise` that each move has kept."""
+        values, boosts, length = self._values[searches], self._boosts[searches], dot(move, move)
+        lacking = np.nan_to_num(2 * promise * (1 - ratio) / length, nan=np.inf)
+        change = np.clip(lacking / values, 0.15, boosts)
+        # A search that zigzags must not be let loose again at once.
+        heading = move / np.sqrt(length)[:, None]
+        turned = (dot(heading, self._headings[searches]) < -0.5) & (ratio < 0.5)
+        self._headings[searches[taken]] = heading[taken]
+        values *= np.where(taken & ~turned, change, np.maximum(change, 2))
+        self._values[searches] = values
+        self._floors[searches] = np.where(taken & turned, values, 0.6 * self._floors[searches])
+        self._boosts[searches] = np.where(taken, 3, np.minimum(2 * boosts, 100))
