@@ -99,7 +99,7 @@ SIR = Printed(
                 "Alta": 9.2,
             },
         ),
-        "I": (-0.5, 5, {"Baixa": 0.1, "Média Baixa": 2.2, "Média⁻": 3.3, "Média⁺": 3.8}),
+        "I": (0, 5, {"Baixa": 0.2, "Média Baixa": 2.2, "Média⁻": 3.3, "Média⁺": 3.8}),
         "ΔS": (
             -0.6,
             0.1,
@@ -131,8 +131,8 @@ SIR = Printed(
     Média Baixa | Média Baixa | Negativa Média Baixa | Negativa Alta
     Baixa       | Baixa       | Negativa Baixa       | Negativa Média Baixa
     """,
-    "R6 prints Baixo for Baixa. No rule lets S or I rest, so a run that goes on well past the "
-    "fitted steps drifts down until no rule fires.",
+    "R6 prints Baixo for Baixa. No printed term means no change, so the fitted terms nearest to "
+    "zero straddle it, and the run can come to rest.",
 )
 
 SIRS = Printed(

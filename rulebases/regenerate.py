@@ -31,7 +31,7 @@ def guessed_terms(name: str, guess: Guess, overlap: float) -> tuple[float, float
             right = [peak + overlap * (after - peak) for after in peaks[index + 1 :][:1]]
             corners = [*(left or [low, low]), peak, *(right or [high, high])]
         kind = "tri" if len(corners) == 3 else "trap"
-        terms[term] = f"{kind}({', '.join(f'{corner:.4g}' for corner in corners)})"
+        terms[term] = f"{kind}({', '.join(f'{round(corner, 9):.4g}' for corner in corners)})"
     return low, high, terms
 
 
@@ -70,15 +70,15 @@ def fitted(name: str) -> tuple[fe.RuleBase, list[str]]:
     model = name.removesuffix("-refined")
     scenario = fe.load(FOLDER / "classical" / f"{model}.toml")
     if name == "malaria-refined":
+        # The run of the thesis's figure counts six times, and those from around it once each.
+        runs = [scenario, *[scenario.simulate()] * 5]
         base = fe.RuleBase.learn(
-            scenario, ["S", "I"], terms=7, output_terms=15, placement="cmeans", refine=1
+            runs, ["S", "I"], terms=7, output_terms=19, placement="cmeans", refine=1
         )
-        # The run of the thesis's figure counts many times, and those from around it once each.
-        base = base.tune([scenario, *[scenario.simulate()] * 30])
         origin = [
             f"A refinement of the malaria base of {SOURCE}. Rules and terms are not the thesis's: "
-            "they are learned and fitted, with `learn` and `tune`, on runs from S in [8, 10] and "
-            "I in [0.5, 2]."
+            "they are learned and fitted, with `learn` and its `refine`, on nine runs that start "
+            "from S in [8, 10] and I in [0.5, 2]."
         ]
     else:
         printed = BASES[name]
@@ -101,6 +101,6 @@ if __name__ == "__main__":
             for text in paragraphs
         )
         body = [line for line in str(base).splitlines() if not line.startswith("#")]
-        text = "\n".join([heading, *body]) + "\n"
+        text = "\n".join([heading, "", "\n".join(body).strip()]) + "\n"
         (FOLDER / f"{name}.rules").write_text(text, encoding="utf-8")
         sys.stdout.write(f"{name}: {paragraphs[-2]}\n")

@@ -106,6 +106,6 @@ def _open(name: str, wanted: list[str], **options: Any) -> Any:
 
 
 def _distance(base: RuleBase, data: list[Any], changes: dict[str, str]) -> str:
-    from fuzzyepi.rules.tuning import Fit
+    from fuzzyepi.rules.misfit import Misfit
 
-    return Fit(base._base, data, changes).summary(base._engine)
+    return Misfit(base._base, data, changes).summary(base._engine)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from fuzzyepi.arrays import Floats
 from fuzzyepi.plot.canvas import COLOURS, legend_beside, line_style, literal, one_panel
 
-_GAP_COLOUR = "0.85"
+_GAP_COLOUR = "0.75"
 _MOST_LABELS = 28
 
 
@@ -22,7 +22,9 @@ def draw_terms(name: str, x: Floats, curves: Mapping[str, Floats], note: str, ax
         present = np.convolve(degrees > 0, np.ones(3), "same") > 0
         ax.plot(x, np.where(present, degrees, np.nan), label=literal(label), **style)
         ax.fill_between(x, degrees, color=style["color"], alpha=0.1, linewidth=0)
-    ax.set(xlabel=literal(name), ylabel="degree", xlim=(x[0], x[-1]), ylim=(0, 1.05))
+    ax.set(xlabel=literal(name), ylabel="degree", ylim=(0, 1.05))
+    margin = 0.02 * (x[-1] - x[0])  # keeps an edge at the end of the range off the axis
+    ax.set_xlim(x[0] - margin, x[-1] + margin)
     if note:
         ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", color="0.35")
     if 0 < len(curves) <= _MOST_LABELS:
@@ -60,7 +62,7 @@ def _draw_map(x: Floats, y: Floats, name: str, values: Floats, ax: Axes) -> None
     if signed:
         ax.contour(x, y, values, levels=[0], colors="black", linewidths=0.8)
     ax.set_ylim(y[0], y[-1])
-    ax.figure.colorbar(mesh, ax=ax, label=literal(name))
+    ax.figure.colorbar(mesh, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=literal(name))
 
 
 def draw_overlay(
@@ -76,5 +78,6 @@ def draw_overlay(
     ax.plot([], [], color="0.35", label="classical")
     ax.plot([], [], color="0.35", label="p-fuzzy", **circles)
     ax.set(xlabel=xlabel, title=literal(title))
+    ax.locator_params(axis="x", integer=xlabel == "step")
     legend_beside(ax)
     return ax

@@ -8,15 +8,16 @@ from fuzzyepi.arrays import Progress
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.engine.runner import Engine
 from fuzzyepi.rules.evaluation import Policy
+from fuzzyepi.rules.misfit import Misfit
 from fuzzyepi.rules.statements import Clause
-from fuzzyepi.rules.tuning import Fit, tuned
+from fuzzyepi.rules.tuning import tuned
 
 _MOST_SWEEPS = 6
 
 
 def refined(base: Definition, data: object, rounds: int, progress: Progress | None) -> Definition:
     """`rounds` times, revise the conclusions and tune the terms."""
-    fit = Fit(base, data, None)
+    fit = Misfit(base, data, None)
 
     def report(done: int, share: float) -> None:
         if progress is not None:
@@ -28,7 +29,7 @@ def refined(base: Definition, data: object, rounds: int, progress: Progress | No
     return base
 
 
-def _revised(base: Definition, fit: Fit) -> Definition:
+def _revised(base: Definition, fit: Misfit) -> Definition:
     """Move conclusions to a neighbouring term, one at a time, for as long as that helps."""
     best = fit.score(Engine(base))
     for _ in range(_MOST_SWEEPS):

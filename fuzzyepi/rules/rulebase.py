@@ -217,12 +217,15 @@ class RuleBase:
         The data are as for `learn`: examples of the outputs if they have such columns, and
         otherwise runs to follow. More `starts` search more widely.
         """
-        from fuzzyepi.rules.tuning import Fit, tuned
+        from fuzzyepi.rules.misfit import Misfit
+        from fuzzyepi.rules.tuning import tuned
 
-        fit = Fit(self._base, data, changes)
+        fit = Misfit(self._base, data, changes)
         engine = tuned(self._engine, self._policy, fit, starts, progress)
         fit.warn_of_gaps(engine)
-        return self._of(engine.base, self._policy)
+        note = "The terms have since been tuned to data." * bool(self._base.description)
+        description = "\n".join([self._base.description.removesuffix(note).rstrip(), note]).strip()
+        return self._of(replace(engine.base, description=description), self._policy)
 
     def plot(self, ax: Any = None) -> Any:
         """The terms, in a panel for each variable."""

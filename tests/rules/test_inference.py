@@ -161,6 +161,20 @@ def test_a_clipped_gaussian_is_right_far_into_its_tail(level):
     assert weighted({"a": "gauss(0, 0.5)"}, [level]) == pytest.approx(moment / area, abs=1e-9)
 
 
+def test_a_curve_that_leads_at_both_ends_of_a_line_is_not_taken_to_lead_between():
+    terms = {"line": "rise(0.125, 1)", "curve": "spike(0.25, 0.03)"}
+    total = np.maximum(0.5 * FORMULAS["rise"](X, 0.125, 1), FORMULAS["spike"](X, 0.25, 0.03))
+    found = weighted(terms, [0.5, 1], (0, 1), implication="product")
+    assert found == pytest.approx(X @ total / total.sum(), abs=1e-8)
+
+
+def test_a_bounded_sum_that_is_one_but_for_rounding():
+    terms = {"up": "s(0, 10)", "down": "z(0, 10)"}
+    for method in ("centroid", "bisector", "mom"):
+        found = weighted(terms, [1, 1], aggregation="bounded_sum", defuzzifier=method)
+        assert found == pytest.approx(5)
+
+
 def test_a_narrow_term_is_not_missed():
     terms = {"needle": "gauss(7.123, 1e-5)", "pin": "gauss(2.5, 3e-5)"}
     assert weighted(terms, [1, 1]) == pytest.approx((7.123 + 3 * 2.5) / 4, abs=1e-8)

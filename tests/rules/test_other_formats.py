@@ -56,7 +56,9 @@ def test_matlab_sums_the_rules_of_a_sugeno_system_whatever_it_names():
         {"y": (0, 1, {"a": "constant(1)", "b": "linear(2, 0)"})},
         ["if x is low then y is a", "if x is high then y is a", "if x is high then y is b"],
     )
-    read = fe.RuleBase.from_text(base.to_text("fis").replace("'sum'", "'max'"), "fis")
+    text = base.to_text("fis").replace("'sum'", "'max'")
+    padded_and_without_commas = text.replace("[2 0]", "[2 0 0 0]").replace("1, 1", "1 1")
+    read = fe.RuleBase.from_text(padded_and_without_commas, "fis")
     assert read(x=0.25)["y"] == pytest.approx((1 + 0.25 * 0.5) / 1.25)
 
 
@@ -116,6 +118,7 @@ def test_fll(samples):
         ("ward.fcl", "END_FUZZIFY", "END_FUZIFY", "line 17.*did you mean 'END_FUZZIFY'"),
         ("ward.fcl", "FUZZIFY beds", "FUZZIFY bed", "not declared in VAR_INPUT; did you mean"),
         ("ward.fcl", "(40,1)", "(4,1)", "line 16.*from left to right"),
+        ("ward.fcl", "SIGM 12 0.5", "COSINE 1 2", "'COSINE' is not supported"),
         ("ward.fcl", "SIGM 12 0.5", "FUNCTION 2*beds", "'FUNCTION' is not supported"),
         ("ward.fcl", "RULE 2 : IF beds IS few", "ACT : PROD; RULE 2 : IF beds IS few", "agree"),
         ("spray.fll", "activation: General", "activation: Highest 2", "line 22.*not supported"),
@@ -134,8 +137,8 @@ def test_broken_files_are_refused_with_line_and_cause(samples, name, old, new, m
 @pytest.mark.parametrize("name", ["growth.rules", "risco.fis", "ward.fcl", "spray.fll"])
 def test_a_round_trip_keeps_names_and_outputs(samples, tmp_path, outputs_of, name, target):
     base, path = fe.load_rules(samples / name), tmp_path / f"copy.{target}"
-    if target == "fis" and name in ("ward.fcl", "spray.fll"):
-        with pytest.raises(fe.InputError, match=r"\.fis cannot hold"):
+    if f"{name} {target}" in ("ward.fcl fis", "spray.fll fis", "spray.fll fcl"):
+        with pytest.raises(fe.InputError, match=f"{target} cannot hold"):
             base.save(path)
         assert not path.exists()
         return

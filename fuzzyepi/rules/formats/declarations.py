@@ -7,10 +7,12 @@ from typing import Any
 from lark import Lark, Token
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.fuzzy.shapes import Shape
+from fuzzyepi.fuzzy.shapes import MAX_POINTS, Shape
 from fuzzyepi.rules.formats.grammars import parse
 from fuzzyepi.rules.formats.source import Source, read_number
 from fuzzyepi.rules.formats.words import QUOTED, folded, unquoted
+
+MAX_LINE = 60 * MAX_POINTS
 
 _GRAMMAR = rf"""
 variable: WORD (QUOTED | VARIABLE) _IN "[" _numbers "]"
@@ -69,6 +71,8 @@ def read_shape(source: Source) -> Shape:
 
 
 def _tree(source: Source, offset: int, line: str, numbers_at: int, start: str) -> Any:
+    if len(line) > MAX_LINE:
+        raise source.error(offset, f"a declaration is limited to {MAX_LINE:,} characters")
     line = line.rstrip("; ")
     head, numbers = line[: max(numbers_at, 0)], line[max(numbers_at, 0) :]
     if ";" in numbers:

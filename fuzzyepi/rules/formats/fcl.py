@@ -152,7 +152,9 @@ class _Reader:
         if tree.data == "points":
             return Shape("points", tuple(map(float, tree.children)))
         own = fcl_names.JFUZZYLOGIC_SHAPES
-        name = looked_up("shape", tree.children[0], [*own, *fuzzylite.SHAPE_NAMES])
+        # jFuzzyLogic has a COSINE of its own, which must not pass for fuzzylite's.
+        others = [n for n in fuzzylite.SHAPE_NAMES if self._by_fuzzylite or n != "Cosine"]
+        name = looked_up("shape", tree.children[0], [*own, *others])
         text = " ".join(tree.children[1:])
         if re.search(r"\d,\d", text) and "(" not in text and re.search(r"\d\s+[-\d]", text):
             raise InputError(f"{quoted(text)} seems to have decimal commas; write them as points")

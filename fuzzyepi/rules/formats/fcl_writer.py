@@ -136,6 +136,8 @@ class _Fuzzylite(_Standard):
         return name
 
     def settings(self, variable: Variable, is_output: bool) -> list[str]:
+        if variable.clip and not is_output:
+            raise cannot_hold(".fcl", f"the clip setting of {quoted(variable.name)}", "remove it")
         found = ["LOCK : RANGE"] * variable.clip
         if is_output:
             default = "nan" if variable.default is None else number_text(variable.default)

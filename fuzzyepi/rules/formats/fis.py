@@ -25,7 +25,7 @@ from fuzzyepi.rules.variables import Variable, add_term, as_terms
 __all__ = ["read", "write"]
 
 _TERM = re.compile(r"""['"‘’](.{0,400})['"‘’]\s*:\s*['"‘’](\w+)['"‘’]\s*,?\s*(.*)""")
-_RULE = re.compile(r"([^,()]*),([^,()]*)\(([^()]*)\)\s*:\s*([^\s;]+);?")
+_RULE = re.compile(r"([^,()]*)(?:,([^,()]*))?\(([^()]*)\)\s*:\s*([^\s;]+);?")
 
 
 def read(source: Source) -> Definition:
@@ -39,7 +39,7 @@ def read(source: Source) -> Definition:
 
 class _Reader:
     def __init__(self, source: Source, system: Section) -> None:
-        self._source, self._system = source, system
+        self._source, self._system, self._input_count = source, system, 0
         self._by_fuzzylite = "generated with fuzzylite" in source.text or (
             system.get("Version", "")[1] in ("6.0", "7.0")
         )
@@ -50,7 +50,7 @@ class _Reader:
     def read(self, sections: list[Section]) -> Definition:
         found: list[Variable] = []
         inputs, outputs = (self._numbered(sections, kind) for kind in ("Input", "Output"))
-        settings = self._output_settings()
+        settings, self._input_count = self._output_settings(), len(inputs)
         for section in inputs + outputs:
             is_output = section.kind == "Output"
             with self._source.at(section.offset):
@@ -160,6 +160,8 @@ class _Reader:
             read_vector(match[3]),
         )
         if kind == "linear":
+            while len(numbers) > self._input_count + 1 and numbers[-1] == 0:
+                numbers.pop()
             return name, Shape(kind, tuple(numbers))
         if kind in fis_names.FUZZYLITE_SHAPES:
             return name, fuzzylite.read_shape(fis_names.FUZZYLITE_SHAPES[kind], numbers)
@@ -181,8 +183,11 @@ class _Reader:
     def _rule(self, line: str, inputs: Sequence[Variable], outputs: Sequence[Variable]) -> Rule:
         if not (match := _RULE.fullmatch(line)):
             raise InputError(f"expected a rule such as '1 2, 3 (1) : 1', found {quoted(line)}")
-        conditions = self._clauses(match[1], inputs, "inputs")
-        conclusions = self._clauses(match[2], outputs, "outputs")
+        before, after = match[1].split(), (match[2] or "").split()
+        if match[2] is None:  # MATLAB does without the comma
+            before, after = before[: len(inputs)], before[len(inputs) :]
+        conditions = self._clauses(before, inputs, "inputs")
+        conclusions = self._clauses(after, outputs, "outputs")
         connective = {1.0: "and", 2.0: "or"}.get(read_number(match[4]))
         if connective is None:
             raise InputError(f"a rule ends in 1 for and, or 2 for or, found {quoted(match[4])}")
@@ -196,8 +201,7 @@ class _Reader:
             read_number(match[3]),
         )
 
-    def _clauses(self, text: str, variables: Sequence[Variable], side: str) -> list[Clause]:
-        words = text.split()
+    def _clauses(self, words: list[str], variables: Sequence[Variable], side: str) -> list[Clause]:
         if len(words) != len(variables):
             raise InputError(
                 f"expected an index for each of the {len(variables)} {side}, found {len(words)}"

@@ -25,7 +25,7 @@ from fuzzyepi.rules.variables import Variable, add_term, as_terms, check_name
 
 VERSION = 1
 
-_COMMENT = re.compile(rf"(?<![^\s(,]){QUOTED}|(?P<comment>#.*|^[ \t]*(?:%|//).*)", re.M)
+_COMMENT = re.compile(rf"(?<![^\s(,])(?:{QUOTED})|(?P<comment>#.*|^[ \t]*(?:%|//).*)", re.M)
 _LABEL = re.compile(rf'({QUOTED}|[^:"]{{1,400}}?):\s*(?=(?:if|se)\b)|\d+\.\s+', re.I)
 _FIRST_WORD = re.compile(r"\w+|\S")
 _SETTING = re.compile(r"(\w+)\s*:\s*(.*)")
