@@ -115,5 +115,7 @@ def complete(points: Floats, targets: Floats) -> tuple[Floats, Floats]:
     """The examples in which no value is missing."""
     known = np.isfinite(points).all(axis=0) & np.isfinite(targets).all(axis=0)
     if known.sum() < 2:
-        raise InputError(f"the data hold {known.sum()} complete examples; at least 2 are needed")
+        raise InputError(
+            f"at least 2 complete examples are needed, but the data hold {known.sum()}"
+        )
     return points[:, known], targets[:, known]

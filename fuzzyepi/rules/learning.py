@@ -53,11 +53,13 @@ def learn(
         points, targets = examples.complete(columns[: len(inputs)], columns[len(inputs) :])
         origin = ""
     else:
-        points, targets = examples.transitions(examples.runs(tables, inputs), range(len(inputs)))
+        series = examples.runs(tables, inputs)
+        points, targets = examples.transitions(series, range(len(inputs)))
+        columns = np.hstack(series)  # with the last states, from which a forecast would start
         step = tables[0].step()
         origin = f"\nOne step is {step:.6g} in the time of the data." if step else ""
 
-    ins = [_input(*pair, terms, clustered) for pair in zip(inputs, points, strict=True)]
+    ins = [_input(*row, terms, clustered) for row in zip(inputs, points, columns, strict=False)]
     cells, values = _rule_values(ins, points, targets)
     names = outputs or [f"Δ{name}" for name in inputs]
     outs, picks = zip(
@@ -79,8 +81,9 @@ def _clauses(variables: Sequence[Variable], indices: Ints) -> list[Any]:
     return [Clause(v.name, v.terms[k].name) for v, k in zip(variables, indices, strict=True)]
 
 
-def _input(name: str, values: Floats, count: int, clustered: bool) -> Variable:
-    low, high = float(values.min()), float(values.max())
+def _input(name: str, values: Floats, seen: Floats, count: int, clustered: bool) -> Variable:
+    """Terms for the `values` of the examples, over a range that holds all that was `seen`."""
+    low, high = float(np.nanmin(seen)), float(np.nanmax(seen))
     if high - low <= 1e-9 * abs(high):
         raise InputError(
             f"{quoted(name)} is {low:g} throughout the data; leave it out of the inputs"

@@ -103,6 +103,7 @@ def test_learning_from_a_series_and_refining():
     t = np.arange(30)
     series = {"week": t, "I": 1 / (1 + 19 * np.exp(-0.3 * t))}
     rough, refined = (fe.RuleBase.learn(series, refine=rounds) for rounds in (0, 1))
+    assert fe.RuleBase.learn({"I": [1, 2, 4, 8]}).inputs["I"].high >= 8
     assert repr(rough) == "<RuleBase I → ΔI: 5 rules>"
     errors = [
         np.abs(base.simulate({"I": 0.05}, 29)["I"] - series["I"]).max() for base in (rough, refined)
@@ -115,7 +116,7 @@ def test_learning_from_a_series_and_refining():
     [
         ({"t": [0, 1, 3], "I": [1, 2, 3]}, "time goes from 1 to 3"),
         ({"I": [1, 1, 1]}, "'I' is 1 throughout"),
-        ({"I": [1, np.nan, 2]}, "0 complete examples"),
+        ({"I": [1, np.nan, 2]}, "complete examples are needed, but the data hold 0"),
         ({"I": [1, 2, 3], "S": [1, 2]}, "of one length"),
         ([], "no data"),
         ("cases.csv", "expected columns by name"),
