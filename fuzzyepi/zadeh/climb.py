@@ -18,7 +18,7 @@ _KINK_SPACING = 3e-6  # differences that had to shrink below this are straddling
 _SAME_HILL = 0.005
 
 
-def climb(ledger: Ledger, starts: Starts, patient: bool) -> Starts:
+def climb(ledger: Ledger, starts: Starts, patient: Bools) -> Starts:
     """Record the summit above each start; return the ends at which Newton's method broke down.
 
     Unless `patient`, a climber that is still behind its task's best after a few steps gives up.
@@ -27,8 +27,9 @@ def climb(ledger: Ledger, starts: Starts, patient: bool) -> Starts:
     rough = np.zeros(len(starts.tasks), bool)
     active = np.arange(len(starts.tasks))
     for iteration in range(_MOST_ITERATIONS):
-        if iteration >= _FEW_ITERATIONS and not patient:
-            active = active[climbers.scores[active] >= ledger.best[starts.tasks[active]]]
+        if iteration >= _FEW_ITERATIONS:
+            leading = climbers.scores[active] >= ledger.best[starts.tasks[active]]
+            active = active[leading | patient[active]]
         active = active[~climbers.outdone(active)]
         if not len(active):
             break

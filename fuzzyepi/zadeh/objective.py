@@ -97,6 +97,30 @@ class Ledger:
                 found[part] = at(self.real(boxes, units[part]), *np.divmod(outputs, self.shape[3]))
         return found * self.sign(tasks)
 
+    def shared_scores(self, tasks: Ints, units: Floats) -> Floats:
+        """As `scores`, with one full solve for each point that enough tasks have in common.
+
+        The two kinds of solve differ by their errors, so these are not for taking differences.
+        """
+        boxes = self.box(tasks)
+        rows = np.ascontiguousarray(np.c_[boxes, units])
+        keys = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel()
+        _, first, group, sharers = np.unique(keys, True, True, True)
+        common = sharers >= 2 + self.shape[3] / 150
+        found, alone = np.empty(len(tasks)), ~common[group]
+        found[alone] = self.scores(tasks[alone], units[alone])
+        members, leaders = np.flatnonzero(~alone), first[common]
+        place, chunk = (np.cumsum(common) - 1)[group[members]], max(1, CELLS // self.outputs)
+        for begin in range(0, len(leaders), chunk):
+            part = leaders[begin : begin + chunk]
+            values = self.survey(boxes[part], units[part])
+            among = (place >= begin) & (place < begin + chunk)
+            own = tasks[members[among]]
+            found[members[among]] = values[place[among] - begin, own % self.outputs] * self.sign(
+                own
+            )
+        return found
+
     def record(self, tasks: Ints, units: Floats, scores: Floats) -> None:
         """Keep whichever of these beat their task's best."""
         better = np.flatnonzero(scores > self.best[tasks])

@@ -70,15 +70,15 @@ def across_faces(ledger: Ledger, tasks: Ints, hops: int) -> Starts:
     return Starts(tasks[row], moved).take(rank[row, axis] < hops)
 
 
-def on_other_hills(ledger: Ledger, starts: Starts, rugged: bool) -> Starts:
+def on_other_hills(ledger: Ledger, starts: Starts, closely: bool) -> Starts:
     """Drop the starts from which the straight way to their task's best point only rises."""
     apart = np.zeros(len(starts.tasks), bool)
-    rows, last = np.arange(len(apart)), ledger.scores(*starts)
-    noise = ledger.objective.tolerance * np.abs(ledger.best[starts.tasks]) / 10
-    for share in (*(_CLOSE_WAYPOINTS if rugged else _WAYPOINTS), 1):
+    rows, last = np.arange(len(apart)), ledger.shared_scores(*starts)
+    noise = ledger.objective.tolerance * np.abs(ledger.best[starts.tasks])
+    for share in (*(_CLOSE_WAYPOINTS if closely else _WAYPOINTS), 1):
         tasks, units = starts.take(rows)
         between = units + share * (ledger.where[tasks] - units)
-        here = ledger.scores(tasks, between) if share < 1 else ledger.best[tasks]
+        here = ledger.shared_scores(tasks, between) if share < 1 else ledger.best[tasks]
         dips = here < last - noise[rows]
         apart[rows[dips]] = True
         rows, last = rows[~dips], here[~dips]
