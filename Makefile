@@ -16,8 +16,13 @@ lint: .venv/has-lint .venv/has-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/has-bench
-	$(BIN)/python benchmarks/run.py
+bench: .venv/has-bench .venv/pyfuzzylite
+	PYFUZZYLITE_PYTHON=.venv/pyfuzzylite/bin/python $(BIN)/python benchmarks/run.py
+
+# It pins an old numpy, so it cannot share the main environment.
+.venv/pyfuzzylite: | $(BIN)/python
+	$(PYTHON) -m venv $@
+	-$@/bin/python -m pip install --quiet pyfuzzylite
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

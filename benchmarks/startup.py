@@ -26,9 +26,9 @@ def measure():
         turns = [{name: wait(command) for name, command in commands.items()} for _ in range(7)]
         best = {name: min(turn[name] for turn in turns) for name in commands}
         compiling = wait(commands["plot"], NUMBA_CACHE_DIR=folder) - best["plot"]
-        stiff = [*COMMAND, "simulate", "seir", "--set", "sigma=1e6"]
-        stiff[4] = os.path.join(folder, "seir.toml")
-        with open(stiff[4], "w", encoding="utf-8") as file:
+        seir = os.path.join(folder, "seir.toml")
+        stiff = [*COMMAND, "simulate", seir, "--set", "sigma=1e6"]
+        with open(seir, "w", encoding="utf-8") as file:
             subprocess.run([*COMMAND, "new", "seir"], stdout=file, check=True)
         more = wait(stiff, NUMBA_CACHE_DIR=folder) - wait(stiff, NUMBA_CACHE_DIR=folder)
 

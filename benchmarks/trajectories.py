@@ -108,7 +108,8 @@ def measure():
             rows.append(skipped(f"{WORK} {peer}", peer, f"{goal}×"))
             continue
         theirs, error = on_one_core(name)
-        figures = f"{theirs / own:,.1f}×: {own:.2f} µs each (error {own_error:.0e}) against {theirs:,.1f} µs ({error:.0e})"
+        figures = f"{theirs / own:,.1f}×: {own:.2f} µs each (error {own_error:.0e})"
+        figures += f" against {theirs:,.1f} µs ({error:.0e})"
         rows.append(
             Row(f"{WORK} {peer}", figures, f"{goal}×", theirs / own >= goal and own_error <= ERROR)
         )
