@@ -20,7 +20,9 @@ _INDENT = re.compile(r"(\.{2,})\s*(?=\S)(.*)")
 def is_code(grid: Grid, column: int) -> bool:
     """Whether a column's numbers identify places, rather than count anything."""
     named = words(grid.header[column])
-    fitting = not _CODE_WORDS.isdisjoint(named) or (len(named) == 1 and _is_named(grid, column))
+    # A column called just Region holds codes, but one called Region 2 holds that region's cases.
+    alone = grid.header[column].isalpha() and _is_named(grid, column)
+    fitting = alone or not _CODE_WORDS.isdisjoint(named)
     return fitting and grid.is_numeric(column)
 
 

@@ -16,13 +16,8 @@ from fuzzyepi.fitting.damping import Damping
 from fuzzyepi.fitting.likelihoods import Likelihood
 from fuzzyepi.fitting.steps import Step, best_step, dot, solve_free, times
 
-SLACK = 2e-6
-"""The share by which a point may exceed the allowed rise in misfit and still count as within it."""
-
-PRECISION = 4e-7
-"""The share of its range to which the extreme of a quantity is sought."""
-
 _DIFFERENCE = 1e-6
+_STRAIGHT = 1e-3
 _MAX_STEPS = 300
 _LEAST_GAIN = 1e-9
 
@@ -51,16 +46,18 @@ class Goals(NamedTuple):
     """The quantity at the best fit."""
     spread: Floats
     """How far the quantity is already known to range."""
+    tolerance: float
+    """The share of its range to which the extreme of a quantity is sought."""
 
     def excess(self, searches: Ints, misfit: Floats) -> Floats:
-        """How far a misfit is beyond the limit, as a share of the rise."""
-        return (misfit - self.limit[searches]) / self.rise[searches]
+        """How far a misfit is beyond the limit, as a share of the rise, less what is tolerated."""
+        return (misfit - self.limit[searches]) / self.rise[searches] - 4 * self.tolerance
 
     def precision(self, searches: Ints, values: Floats) -> Floats:
         """A gain too small to go on for."""
         base = self.base[searches]
         spread = np.maximum(self.spread[searches], values - base)
-        return PRECISION * spread + 1e-9 * np.abs(base) + 1e-100
+        return self.tolerance * spread + 1e-9 * np.abs(base) + 1e-100
 
 
 class Found(NamedTuple):
@@ -123,6 +120,8 @@ def _follow_valley(surface: Surface, here: _Points, step: Step, damped: Floats) 
     """The end of a step, bent back into the valley that a straight line would leave."""
     end = np.clip(here.places + step.move, 0, 1)
     end = np.where(step.pinned, np.round(end), end)
+    if np.abs(step.move).max() < _STRAIGHT:
+        return end
     linear = here.means + np.einsum("bin,bi->bn", here.jacobian, step.move)
     error = times(here.weighted, surface.predict(end) - linear)
     (bend,) = solve_free(damped, step.pinned, -np.where(np.isfinite(error), error, 0))
@@ -148,7 +147,7 @@ def climb(
         damping = Damping(3 * np.linalg.norm(here.slope, axis=1), size)
     else:
         damping = Damping(10 * goals.rise, size)
-        record[goals.excess(searches, here.misfit) > SLACK] = -np.inf
+        record[goals.excess(searches, here.misfit) > 0] = -np.inf
     here, searches = here.rows(~found.settled), searches[~found.settled]
 
     for _ in range(_MAX_STEPS):
@@ -166,7 +165,8 @@ def climb(
             behind = here.misfit - min(found.misfit.min(), to_beat)
             done = promise < np.where(behind > 0, 1e-6 + 1e-4 * behind, _LEAST_GAIN)
         else:
-            done = (gain < precision) & (goals.excess(searches, here.misfit) <= SLACK)
+            done = (gain < precision) & (goals.excess(searches, here.misfit) <= 0)
+            done |= (step.price == 0) & (promise < -1e-3 * budget)  # stuck beyond the limit
         done |= np.abs(step.move).max(axis=1, initial=0) < 1e-13
         found.settled[searches[done]] = True
         if done.all():
@@ -182,9 +182,9 @@ def climb(
         if goals is not None:
             before, after = (goals.excess(searches, at.misfit) for at in (here, there))
             # Coming back within the limit is progress, whatever it costs.
-            returning = (before > SLACK) & (after < before / 2)
+            returning = (before > 0) & (after < before / 2)
             taken = returning | (taken & (after < np.maximum(before, 0.3)))
-            better = (after <= SLACK) & (there.value > record[searches])
+            better = (after <= 0) & (there.value > record[searches])
         kept = searches[better]
         found.places[kept], found.misfit[kept] = there.places[better], there.misfit[better]
         record[kept] = there.value[better]

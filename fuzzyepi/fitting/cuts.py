@@ -8,7 +8,6 @@ import numpy as np
 from fuzzyepi.arrays import Floats, Ints, Progress
 from fuzzyepi.errors import FuzzyEpiError, InputError, warn
 from fuzzyepi.files.memory import require_memory
-from fuzzyepi.fitting.climbing import PRECISION
 from fuzzyepi.fitting.estimate import region_of
 from fuzzyepi.fitting.region import Quantities, Ranges
 from fuzzyepi.fitting.study import Study
@@ -17,6 +16,7 @@ from fuzzyepi.zadeh.objective import Objective
 from fuzzyepi.zadeh.quantity import FuzzyQuantity
 from fuzzyepi.zadeh.search import Extremes
 
+_TOLERANCE = 4e-7
 _LEAST_LEVEL = 1e-300
 
 
@@ -63,7 +63,7 @@ class RegionExtension(Extension):
         rises = self.study.likelihood.thresholds(np.maximum(alphas, _LEAST_LEVEL), len(self.inputs))
         region = region_of(self.study, self.landmarks)
         quantities = _quantities(self.objective, self.study)._replace(limits=self.limits)
-        ranges = Ranges(region, quantities, np.minimum(rises, 1e4)).search(progress)
+        ranges = Ranges(region, quantities, np.minimum(rises, 1e4), _TOLERANCE).search(progress)
 
         bounds = np.stack([ranges.lower, ranges.upper], axis=1).reshape(shape)
         unsettled = ranges.unsettled.reshape(shape)
@@ -78,7 +78,7 @@ class RegionExtension(Extension):
         peaks = np.abs(finite).max(axis=(0, 1, 3), keepdims=True)
         widths = np.diff(finite, axis=1) / np.where(peaks > 0, peaks, 1)
         points = self.study.cube.points(ranges.places).reshape(*shape, -1)
-        return Extremes(bounds, points, widths * np.where(unsettled, 1, PRECISION), ranges.solves)
+        return Extremes(bounds, points, widths * np.where(unsettled, 1, _TOLERANCE), ranges.solves)
 
 
 def _quantities(objective: Objective, study: Study) -> Quantities:

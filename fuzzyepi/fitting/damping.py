@@ -11,7 +11,7 @@ class Damping:
 
     def __init__(self, first: Floats, size: int) -> None:
         self._values, self._floors = first.copy(), np.zeros_like(first)
-        self._boosts = np.full_like(first, 2)
+        self._boosts, self._steps = np.full_like(first, 2), 0
         self._headings = np.zeros((len(first), size))
 
     def added_to(self, bend: Floats, searches: Ints) -> Floats:
@@ -25,7 +25,8 @@ class Damping:
         """`ratio` is the share of its `promise` that each move has kept."""
         values, boosts, length = self._values[searches], self._boosts[searches], dot(move, move)
         lacking = np.nan_to_num(2 * promise * (1 - ratio) / length, nan=np.inf)
-        change = np.clip(lacking / values, 0.15, boosts)
+        self._steps += 1  # searches that are still going after many steps tend to be wandering
+        change = np.clip(lacking / values, 0.15 if self._steps < 25 else 0.6, boosts)
         # A search that zigzags must not be let loose again at once.
         heading = move / np.sqrt(length)[:, None]
         turned = (dot(heading, self._headings[searches]) < -0.5) & (ratio < 0.5)

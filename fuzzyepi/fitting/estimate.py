@@ -14,6 +14,7 @@ from fuzzyepi.fitting.study import Study
 
 _CHECKED_LEVEL = 0.05
 _FARTHEST_LEVEL = 1e-6
+_ROUGHLY = 1e-4
 _MOST_OPTIMA = 12
 _MOST_ROUNDS = 5
 _COORDINATES = Quantities(
@@ -45,7 +46,8 @@ def estimate(study: Study) -> Estimate:
     ends = np.empty((0, len(centre)))
     for _ in range(_MOST_ROUNDS):
         known = landmarks(ends)
-        ranges = Ranges(Region(surface, known, surface.misfit(known)), _COORDINATES, rises[:1])
+        region = Region(surface, known, surface.misfit(known))
+        ranges = Ranges(region, _COORDINATES, rises[:1], _ROUGHLY)
         ends = np.unique(ranges.search().places.reshape(-1, len(centre)), axis=0)
         # The ends of the intervals may lie in other valleys, and those may be deeper.
         below = climb(surface, ends, to_beat=optima.misfit[0])

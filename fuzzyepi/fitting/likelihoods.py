@@ -133,7 +133,7 @@ class NegativeBinomial(Likelihood):
             astray = np.abs(there - here) > 0.9 * (high[rows] - low[rows])
             there[astray] = (low[rows][astray] + high[rows][astray]) / 2
             guess[rows] = np.clip(there, *_LOG_SIZES)
-            rows = rows[np.abs(guess[rows] - here) > 1e-3]
+            rows = rows[np.abs(guess[rows] - here) > 3e-3]
             if not len(rows):
                 break
         return np.exp(guess)[:, None]

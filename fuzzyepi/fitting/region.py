@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats, Ints, Progress
-from fuzzyepi.fitting.climbing import PRECISION, SLACK, Goals, Surface, climb
+from fuzzyepi.fitting.climbing import Goals, Surface, climb
 
 _ROUNDS = 6
 _BATCH_VALUES = 2_000_000
@@ -42,7 +42,10 @@ class Region(NamedTuple):
 class Ranges:
     """The extremes found so far, `[level, side, quantity]`, with the lower side negated."""
 
-    def __init__(self, region: Region, quantities: Quantities, rises: Floats) -> None:
+    def __init__(
+        self, region: Region, quantities: Quantities, rises: Floats, tolerance: float
+    ) -> None:
+        self._tolerance = tolerance
         self._region, self._quantities, self._rises = region, quantities, rises
         self._base = _SIGNS[:, None] * quantities.every(region.places[:1])
         shape = (len(rises), *self._base.shape)
@@ -73,7 +76,7 @@ class Ranges:
         self._climb_from_outside(open_ & pioneers & ~widest)
         self._climb_from_neighbours(open_ & pioneers)
         for round_ in range(_ROUNDS):
-            margin = 30 * PRECISION * self._spread() + 1e-8 * np.abs(self._base)
+            margin = 30 * self._tolerance * self._spread() + 1e-8 * np.abs(self._base)
             stale = open_ & (self._values > self._climbed_to + margin)
             self._climb(np.argwhere(stale), self.places[stale], None if round_ else progress)
         return self
@@ -126,7 +129,7 @@ class Ranges:
             self.solves += found.solves
             searches = np.arange(len(levels))
             values = goals.quantity(found.places, searches)
-            within = np.flatnonzero(goals.excess(searches, found.misfit) <= SLACK)
+            within = np.flatnonzero(goals.excess(searches, found.misfit) <= 0)
             for row in within[np.argsort(values[within])]:
                 at = levels[row], sides[row], which[row]
                 self._climbed_to[at] = np.fmax(self._climbed_to[at], values[row])
@@ -144,7 +147,7 @@ class Ranges:
 
         rises, spread = self._rises[levels], self._spread()[levels, sides, which]
         limits = self._region.misfit[0] + rises
-        return Goals(signed, limits, rises, self._base[sides, which], spread)
+        return Goals(signed, limits, rises, self._base[sides, which], spread, self._tolerance)
 
     def _share(self, places: Floats, misfit: Floats) -> None:
         """Try places on every quantity, at every level whose region holds them."""
@@ -153,7 +156,7 @@ class Ranges:
             values = self._quantities.every(places[first : first + batch])
             above = misfit[first : first + batch] - self._region.misfit[0]
             for level in np.flatnonzero(self._rises > 0):
-                rows = np.flatnonzero(above <= self._rises[level] * (1 + SLACK))
+                rows = np.flatnonzero(above <= self._rises[level] * (1 + 4 * self._tolerance))
                 for side, sign in enumerate(_SIGNS if len(rows) else ()):
                     signed = np.nan_to_num(sign * values[rows], nan=-np.inf)
                     top = signed.max(axis=0)

@@ -79,6 +79,11 @@ def test_years_against_weeks_or_months_give_a_series_a_year(table, text):
     assert (cases.times.tolist(), cases["2020"].tolist()) == ([1, 2, 3], [4, 5, 6])
 
 
+def test_numbered_places_are_series_not_codes(table):
+    assert read_cases(table("week,Region 1,Region 2\n1,5,6\n")).labels == ("Region 1", "Region 2")
+    assert read_cases(table("week,region,n\n1,11,6\n1,12,7\n")).labels == ("11", "12")
+
+
 def test_tabnet(table):
     cases = read_cases(table(TABNET, "cp1252"))
     assert cases.times.tolist() == [1, 2, 3, 4]
