@@ -5,6 +5,7 @@ import os
 import platform
 import re
 import sys
+import textwrap
 from importlib import metadata
 from pathlib import Path
 
@@ -13,40 +14,42 @@ from harness import HEADER, ROOT, show
 SECTIONS = {
     "Envelopes and fuzzy quantities": (
         ["envelopes"],
-        "A *run* is one `solve_ivp` of sir3 (LSODA, rtol 1e-8, 161 times). Errors are distances from\n"
-        "the independently computed cuts in `tests/data/envelopes`, as shares of the peak. Settings\n"
-        "are the defaults, pyfuzzy-toolbox's too.",
+        "A *run* is one `solve_ivp` of sir3 (LSODA, rtol 1e-8, 161 times). Errors are distances "
+        "from the independently computed cuts in `tests/data/envelopes`, as shares of the peak. "
+        "Settings are the defaults, pyfuzzy-toolbox's too.",
     ),
     "Trajectories": (
         ["trajectories"],
-        "sir3 at 161 times. Each solver runs at its loosest tolerance whose error on 256 of the\n"
-        "trajectories is at most 1e-8: heyoka in batch mode, diffrax's Tsit5 under `jit` and `vmap`,\n"
-        "and SciPy's LSODA in a loop.",
+        "sir3 at 161 times. Each solver runs at its loosest tolerance whose error on 256 of the "
+        "trajectories is at most 1e-8: heyoka in batch mode, diffrax's Tsit5 under `jit` and "
+        "`vmap`, and SciPy's LSODA in a loop.",
     ),
     "Rule bases": (
         ["rule_peers", "rule_scale"],
-        "The base is `tests/data/grid25.fll`. The peers sample the centroid at the file's resolution;\n"
-        "fuzzyepi's is exact.",
+        "The base is `tests/data/grid25.fll`. The peers sample the centroid at the file's "
+        "resolution; fuzzyepi's is exact.",
     ),
     "Fitting": (["fit_coverage", "fit_regions"], "The outbreaks and the table are simulated."),
     "Starting up": (["startup"], "Whole processes, on all cores."),
     "Growth": (
         ["growth"],
-        "A bound at a corner costs almost nothing, since one solve serves all of them. Any other takes\n"
-        "some tens of solves of its own. Time therefore grows with the number of such bounds times\n"
-        "the cost of a solve, and so as the square of the compartments; more inputs bring both more\n"
-        "such bounds and more solves for each. Memory is the peak of the whole process.",
+        "A bound at a corner costs almost nothing, since one solve serves all of them. Any other "
+        "takes some tens of solves of its own. Time therefore grows with the number of such "
+        "bounds times the cost of a solve, and so as the square of the compartments; more inputs "
+        "bring both more such bounds and more solves for each. Memory is the peak of the whole "
+        "process.",
     ),
 }
 PACKAGES = "numpy scipy numba heyoka diffrax pyfuzzy-toolbox scikit-fuzzy ferrifuzz"
 INTRODUCTION = """# Performance
 
-`make bench` writes this page, from one run of fuzzyepi and its peers side by side. It takes about a
-quarter of an hour, and each file in `benchmarks/` also runs alone. Times are the best of several, warm,
-and on one core unless said. Ratios carry over to other machines better than times do.
+`make bench` writes this page, from one run of fuzzyepi and its peers side by side. It takes about
+a quarter of an hour, and each file in `benchmarks/` also runs alone. Times are the best of
+several, warm, and on one core unless said. Ratios carry over to other machines better than times
+do.
 
-The C++ fuzzylite needs Debian's `libfuzzylite-dev`. pyfuzzylite needs an environment of its own, whose
-Python `PYFUZZYLITE_PYTHON` names. A peer that is missing is reported as skipped.
+The C++ fuzzylite needs Debian's `libfuzzylite-dev`. pyfuzzylite needs an environment of its own,
+whose Python `PYFUZZYLITE_PYTHON` names. A peer that is missing is reported as skipped.
 """
 
 
@@ -69,7 +72,7 @@ def main():
         sys.stdout.flush()
         lines = [HEADER, ["---"] * len(HEADER), *(row.cells() for row in rows)]
         table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-        parts += [f"## {title}\n", method + "\n", table]
+        parts += [f"## {title}\n", textwrap.fill(method, 100) + "\n", table]
     (ROOT / "docs" / "performance.md").write_text("\n".join(parts), encoding="utf-8")
 
 

@@ -1,7 +1,7 @@
 """Epidemic models whose inputs are only vaguely known.
 
-The names in `__all__` are the public interface. They are imported on first use, so that commands
-start quickly.
+The names in `__all__` are the public interface; the modules are not. Each name is imported on first
+use, so that commands start quickly, from where `__init__.pyi` tells type checkers it is.
 """
 
 from importlib import import_module as _import_module
@@ -11,28 +11,29 @@ __version__ = "0.1.0"
 _HOMES = {
     "errors": ("ComputationError", "FuzzyEpiError", "FuzzyEpiWarning", "InputError"),
     "threads": ("set_threads",),
+    "files.tables": ("read_cases",),
     "fuzzy.numbers": ("FuzzyNumber", "from_cuts", "gauss", "interval", "trap", "tri"),
     "fuzzy.sugeno": ("sugeno",),
     "solvers.timescale": ("TimeScale",),
+    "models": ("closed_forms",),
     "models.model": ("Model",),
     "models.viral_load": ("ViralLoad",),
     "zadeh.extend": ("extend",),
     "rules.loading": ("load_rules",),
     "rules.rulebase": ("RuleBase",),
-    "files.tables": ("read_cases",),
-    "fitting.result": ("Fit", "load_fit"),
+    "fitting.result": ("load_fit",),
+    "fitting.trend": ("estimate_from_trend",),
     "scenario": ("Scenario", "load"),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> object:
-    if name == "closed_forms":
-        return _import_module("fuzzyepi.models.closed_forms")
     for home, names in _HOMES.items():
         if name in names:
-            globals()[name] = getattr(_import_module(f"{__name__}.{home}"), name)
-            return globals()[name]
+            module = _import_module(f"{__name__}.{home}")
+            found = vars(module).get(name) or _import_module(f"{module.__name__}.{name}")
+            return globals().setdefault(name, found)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

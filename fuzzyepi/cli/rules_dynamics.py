@@ -18,6 +18,7 @@ from fuzzyepi.cli.rules_options import (
     open_rules,
     texts,
 )
+from fuzzyepi.cli.solutions import deliver_envelope
 from fuzzyepi.errors import InputError
 
 Start = Annotated[
@@ -86,7 +87,7 @@ def simulate(
         csv=csv,
         json=json,
         plot=plot,
-        summary=lambda: "\n\n".join(repr(part) for part in (run, comparison) if part is not None),
+        summary=lambda: "\n\n".join(str(part) for part in (run, comparison) if part is not None),
         rows=run._table,
         record=record,
         picture=(run if comparison is None else comparison).plot,
@@ -110,6 +111,7 @@ def envelope(
     outside: Outside = "warn",
     gap: Gap = "warn",
     csv: CsvFile = None,
+    json: JsonFlag = False,
     plot: PlotFile = None,
 ) -> None:
     """Find the α-level envelopes of a run from fuzzy initial values."""
@@ -123,7 +125,7 @@ def envelope(
             changes=texts(changes),
             progress=progress,
         )
-    deliver(csv=csv, plot=plot, summary=found.__str__, rows=found._table, picture=found.plot)
+    deliver_envelope(found, list(found.variables), csv=csv, json=json, plot=plot)
 
 
 def equilibria(
@@ -144,7 +146,7 @@ def equilibria(
         summary=found.__repr__,
         record=lambda: {
             "equilibria": [
-                {**one._asdict(), "eigenvalues": [[z.real, z.imag] for z in one.eigenvalues]}
+                {**vars(one), "eigenvalues": [[z.real, z.imag] for z in one.eigenvalues]}
                 for one in found
             ]
         },

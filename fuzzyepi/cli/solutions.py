@@ -49,10 +49,13 @@ def envelope(
         found = opened.envelope(
             alpha_levels(alphas), method=method, effort=effort, progress=progress
         )
-    if at is not None:
+    if at is None:
+        deliver_envelope(found, chosen, csv=csv, json=json, plot=plot)
+    else:
         _deliver_moment(found, chosen, at, csv=csv, json=json, plot=plot)
-        return
 
+
+def deliver_envelope(found: Envelope, chosen: list[str], **flags: Any) -> None:
     def rows() -> Any:
         header, all_rows = found._table()
         return header, (row for row in all_rows if row[1] in chosen)
@@ -71,9 +74,7 @@ def envelope(
         return {"time": found.times, "cuts": cuts, **quality, "settled": found.settled}
 
     deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
+        **flags,
         summary=lambda: found._text(chosen),
         rows=rows,
         record=record,

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_SUMMARY = ("variable", "start", "highest value", "at time", "final value")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trajectory:
@@ -33,6 +31,9 @@ class Trajectory:
     _discrete: bool = False
     _joined: Bools | None = None
     """On a time scale, whether time flows from each of `times` to the next."""
+
+    def __post_init__(self) -> None:
+        self.values.flags.writeable = False
 
     def __getitem__(self, variable: str) -> Floats:
         return self.values[self._index(variable)]
@@ -76,20 +77,23 @@ class Trajectory:
         header, rows = self._table()
         return pd.DataFrame(rows, columns=list(header))
 
-    def _summary(self) -> list[tuple[object, ...]]:
-        return [
+    def _caption(self) -> str:
+        return self.title
+
+    def _summary(self) -> tuple[list[str], list[tuple[object, ...]]]:
+        return ["variable", "start", "highest value", f"at {self._time_label}", "final value"], [
             (name, curve[0], curve.max(), self.times[curve.argmax()], curve[-1])
             for name, curve in zip(self.variables, self.values, strict=True)
         ]
 
     def __str__(self) -> str:
-        return f"{self.title}\n\n{text_table(_SUMMARY, self._summary())}".lstrip()
+        return f"{self._caption()}\n\n{text_table(*self._summary())}".lstrip()
 
     def __repr__(self) -> str:
-        return f"<Trajectory of {', '.join(self.variables)}: {len(self.times)} times>"
+        return f"<{type(self).__name__} of {', '.join(self.variables)}: {len(self.times)} times>"
 
     def _repr_html_(self) -> str:
-        return html_table(self.title, _SUMMARY, self._summary())
+        return html_table(self._caption(), *self._summary())
 
 
 def simulate(problem: Problem, point: Floats, title: str = "") -> Trajectory:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +20,8 @@ _NEARBY = 1e-5
 _EXAMPLES = 5  # of a continuum
 
 
-class Equilibrium(NamedTuple):
+@dataclass(frozen=True)
+class Equilibrium:
     state: Mapping[str, float]
     stability: str
     """One of stable, unstable, undecided and "not isolated" (within a line or region at rest)."""
@@ -46,11 +47,11 @@ class Equilibria:
     def _table(self) -> tuple[list[str], list[list[object]]]:
         rows: list[list[object]] = [
             [
-                *state.values(),
-                stability,
-                ", ".join(f"{z if z.imag else z.real:.4g}" for z in values),
+                *each.state.values(),
+                each.stability,
+                ", ".join(f"{z if z.imag else z.real:.4g}" for z in each.eigenvalues),
             ]
-            for state, stability, values in self._found
+            for each in self._found
         ]
         return [*self._found[0].state, "stability", "eigenvalues"], rows
 

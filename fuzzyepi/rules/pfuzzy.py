@@ -8,6 +8,8 @@ import numpy as np
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError, InputError, listed, located, quoted, warn
 from fuzzyepi.files.memory import require_memory
+from fuzzyepi.models.expressions import evaluate, names
+from fuzzyepi.models.parser import parse
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.evaluation import (
     Policy,
@@ -17,7 +19,7 @@ from fuzzyepi.rules.evaluation import (
     require_inputs,
     whole_number,
 )
-from fuzzyepi.rules.trajectory import Trajectory
+from fuzzyepi.rules.runs import Run
 
 if TYPE_CHECKING:
     from fuzzyepi.rules.engine.runner import Engine
@@ -65,8 +67,6 @@ class System:
         changes: Mapping[str, str] | None,
         derived: Mapping[str, str] | None = None,
     ) -> None:
-        from fuzzyepi.models.parser import parse
-
         self.engine, self.base, self.policy = engine, engine.base, policy
         self.changes = find_changes(self.base, changes)
         self.states = [self.base.inputs[index].name for index in self.changes]
@@ -79,8 +79,6 @@ class System:
 
     def check_names(self, values: Mapping[str, Any], also: Iterable[str] = ()) -> None:
         """Require every input, and allow besides only `also` and what derived columns use."""
-        from fuzzyepi.models.expressions import names
-
         require_inputs(self.base, values)
         used = [*also, *names(*self.derived.values())]
         for name in values:
@@ -95,8 +93,6 @@ class System:
 
     def columns(self, start: Mapping[str, Any], path: Floats, times: Floats) -> dict[str, Floats]:
         """The states and the derived columns of `path[input, …, step]`."""
-        from fuzzyepi.models.expressions import evaluate
-
         values = {"N": sum(start[name] for name in self.states), "pi": np.pi, "t": times, **start}
         values |= {variable.name: row for variable, row in zip(self.base.inputs, path, strict=True)}
         for name, expression in self.derived.items():
@@ -107,7 +103,7 @@ class System:
         """Δx of each state at `points[input, row]`."""
         return self.engine.evaluate(points)[0][list(self.changes.values())]
 
-    def run(self, values: Mapping[str, Any], steps: int, dt: float, continuous: bool) -> Trajectory:
+    def run(self, values: Mapping[str, Any], steps: int, dt: float, continuous: bool) -> Run:
         """One trajectory, for as long as rules fire."""
         self.check_names(values)
         start = {name: one_number(name, value) for name, value in values.items()}
@@ -135,7 +131,16 @@ class System:
             else:
                 warn(stopped := f"{problem}; the run stops there")
         times = times[: path.shape[1]]
-        return Trajectory(times, self.columns(start, path, times), stopped, dt != 1)
+        columns = self.columns(start, path, times)
+        return Run(
+            times,
+            tuple(columns),
+            np.array(list(columns.values())),
+            title="Stopped where no rule fires" * bool(stopped),
+            stopped=stopped,
+            _time_label="step" if dt == 1 else "time",
+            _discrete=len(times) <= 60,
+        )
 
     def _flow(self, first: Floats, steps: int) -> tuple[Floats, tuple[float, Floats] | None]:
         """The solution of dx/dt = Δx at whole times, and where it stopped if it did."""

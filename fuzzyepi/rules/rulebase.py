@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from fuzzyepi.rules.engine.runner import Engine
     from fuzzyepi.rules.equilibria import Equilibria
     from fuzzyepi.rules.explaining import Explanation
-    from fuzzyepi.rules.trajectory import Trajectory
+    from fuzzyepi.rules.runs import Run
     from fuzzyepi.zadeh.envelope import Envelope
 
 Names = Mapping[str, str] | None
@@ -170,7 +170,7 @@ class RuleBase:
         continuous: bool = False,
         derived: Names = None,
         changes: Names = None,
-    ) -> Trajectory:
+    ) -> Run:
         """Run x(k+1) = x(k) + Δx, or dx/dk = Δx if `continuous`, until `steps` or a gap.
 
         `dt` is the time that one step stands for. `derived` adds columns such as
