@@ -11,8 +11,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "errors": ("ComputationError", "FuzzyEpiError", "FuzzyEpiWarning", "InputError"),
     "threads": ("set_threads",),
-    "files.tables": ("read_cases",),
-    "fuzzy.numbers": ("FuzzyNumber", "from_cuts", "gauss", "interval", "trap", "tri"),
+    "files.tables.reading": ("read_cases",),
+    "fuzzy.numbers": ("FuzzyNumber",),
+    "fuzzy.standard": ("from_cuts", "gauss", "interval", "trap", "tri"),
     "fuzzy.sugeno": ("sugeno",),
     "solvers.timescale": ("TimeScale",),
     "models": ("closed_forms",),

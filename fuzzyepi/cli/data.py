@@ -32,13 +32,6 @@ HeaderLine = Annotated[
 ]
 
 
-def table_path(name: str) -> str:
-    """A file, or else the bundled table of that name."""
-    from fuzzyepi.files.grid import or_example
-
-    return str(or_example(name))
-
-
 def data(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A table: CSV, TSV or xlsx.")],
     series: SeriesLabel = None,
@@ -52,14 +45,14 @@ def data(
     plot: PlotFile = None,
 ) -> None:
     """Show how a table of cases is read."""
-    from fuzzyepi.files.tables import read_cases
+    from fuzzyepi.files.tables.reading import read_cases
 
     cases = read_cases(file, time=time, decimal=decimal, dates=dates, sheet=sheet, header=header)
     if series is not None:
         cases = cases.select(series)
 
     def picture() -> object:
-        from fuzzyepi.files.cases import time_label
+        from fuzzyepi.files.tables.cases import time_label
         from fuzzyepi.plot.fit import draw_series
 
         return draw_series(

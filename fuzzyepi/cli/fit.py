@@ -66,7 +66,7 @@ def fit(
     header: HeaderLine = None,
 ) -> None:
     """Fit a scenario's fuzzy inputs to a table of cases."""
-    from fuzzyepi.files.tables import read_cases
+    from fuzzyepi.files.tables.reading import read_cases
     from fuzzyepi.fuzzy.numbers import alpha_grid
 
     options: dict[str, Any] = {

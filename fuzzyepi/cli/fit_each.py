@@ -11,7 +11,7 @@ from fuzzyepi.arrays import Progress
 from fuzzyepi.cli.options import assignments
 from fuzzyepi.cli.output import deliver, progress_bar, say
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.cases import Cases
+from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.fitting.collection import COLUMNS
 from fuzzyepi.fitting.declaration import declared
 from fuzzyepi.fitting.journal import fingerprint

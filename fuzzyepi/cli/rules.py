@@ -51,7 +51,7 @@ def evaluate(
 
     base, given, read = open_rules(file, sampled, outside, gap), numbers(values), {}
     if table is not None:
-        from fuzzyepi.files.tables import read_columns
+        from fuzzyepi.files.tables.reading import read_columns
 
         wanted = [name for name in base.inputs if name not in given]
         if not wanted:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName, table_path
+from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
 from fuzzyepi.cli.output import progress_bar, say
 from fuzzyepi.cli.rules_options import (
     Changes,
@@ -94,10 +94,11 @@ def tune(
 
 def _open(name: str, wanted: list[str], **options: Any) -> Any:
     """A scenario, or a table's columns of numbers with the `wanted` ones under those names."""
-    from fuzzyepi.files.tables import read_columns
+    from fuzzyepi.files.tables.grid import or_example
+    from fuzzyepi.files.tables.reading import read_columns
     from fuzzyepi.rules.formats.words import folded
 
-    path = table_path(name)
+    path = or_example(name)
     if Path(path).suffix.lower() in ("", ".toml"):
         return open_classical(name)
     named = read_columns(path, wanted, **options) if wanted else {}

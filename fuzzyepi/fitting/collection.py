@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.labels import Labels
 from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.files.tables.labels import Labels
 from fuzzyepi.fitting.jobs import Job, Record
 from fuzzyepi.fitting.record import best_values, cut_rows
 from fuzzyepi.fitting.result import Fit

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzyepi.arrays import Floats, Ints
-from fuzzyepi.files.cases import time_label
+from fuzzyepi.files.tables.cases import time_label
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.models.reproduction import NextGeneration
 from fuzzyepi.models.trajectory import Trajectory

@@ -7,9 +7,9 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, listed, quoted
-from fuzzyepi.files.cases import Cases
-from fuzzyepi.files.labels import Labels
-from fuzzyepi.files.tables import read_cases
+from fuzzyepi.files.tables.cases import Cases
+from fuzzyepi.files.tables.labels import Labels
+from fuzzyepi.files.tables.reading import read_cases
 
 Observe = str | Iterable[str] | Mapping[str, str | None]
 

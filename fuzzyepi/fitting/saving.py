@@ -16,7 +16,7 @@ from fuzzyepi.fitting.estimate import Estimate
 from fuzzyepi.fitting.observations import Observations
 from fuzzyepi.fitting.settings import checked_settings
 from fuzzyepi.fitting.study import Study
-from fuzzyepi.fuzzy.numbers import interval
+from fuzzyepi.fuzzy.standard import interval
 
 FORMAT = 1
 _KIND = "fuzzyepi fit"

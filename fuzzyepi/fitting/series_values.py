@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyepi.errors import InputError, listed, quoted, suggestion
-from fuzzyepi.files.grid import Grid, read_grid
-from fuzzyepi.files.labels import Labels, fold, split_code
-from fuzzyepi.files.series_names import is_code, label_columns, row_labels
+from fuzzyepi.files.tables.grid import Grid, read_grid
+from fuzzyepi.files.tables.labels import Labels, fold, split_code
+from fuzzyepi.files.tables.series_names import is_code, label_columns, row_labels
 
 
 class _Key(NamedTuple):

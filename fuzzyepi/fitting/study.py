@@ -13,7 +13,7 @@ from fuzzyepi.fitting.likelihoods import LeastSquares, likelihood_named
 from fuzzyepi.fitting.observations import Observations
 from fuzzyepi.fitting.scaling import Cube
 from fuzzyepi.fitting.settings import Settings
-from fuzzyepi.fuzzy.numbers import interval
+from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.problem import Problem
 
 REPORTING = "reporting"

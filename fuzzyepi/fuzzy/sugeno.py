@@ -20,8 +20,9 @@ from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.fuzzy.bracketing import last_nonnegative
 from fuzzyepi.fuzzy.level_sets import LevelSets
 from fuzzyepi.fuzzy.measures import Measure, check_name, finite_measure, interval_measure
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas, interval
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas
 from fuzzyepi.fuzzy.pointwise import Pointwise
+from fuzzyepi.fuzzy.standard import interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

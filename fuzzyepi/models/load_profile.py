@@ -13,7 +13,7 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, listed, warn
 from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.fuzzy.level_sets import LevelSets
-from fuzzyepi.fuzzy.numbers import interval
+from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.expressions import evaluate
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.reproduction import NextGeneration

@@ -45,7 +45,6 @@ class Model:
     ) -> None:
         self._function: Callable[..., Any] | None = None
         self._function_parameters: tuple[str, ...] = ()
-        self._equations = dict(equations) if isinstance(equations, Mapping) else None
         self._by_flows = equations is None
         self._flows = tuple(map(parse_flow, texts(flows, "flows")))
         self._infections = tuple(
@@ -94,7 +93,7 @@ class Model:
         if len(set(everything)) < len(everything):
             raise InputError("each compartment and parameter of the function needs its own name")
         model = cls(equations=dict.fromkeys(compartments, 0), **declared)
-        model._equations, model._function_parameters = None, given
+        model._function_parameters = given
         if rates := trace(function, compartments, given):
             model._rates = dict(zip(compartments, rates, strict=True))
         else:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyepi.errors import InputError, located, quoted
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, gauss, interval, trap, tri
+from fuzzyepi.fuzzy.numbers import FuzzyNumber
+from fuzzyepi.fuzzy.standard import gauss, interval, trap, tri
 from fuzzyepi.models.expressions import Expr, names, number, substitute
 from fuzzyepi.models.flows import checked_name
 from fuzzyepi.models.parser import DECIMAL_HINT, constant, parse, parse_fuzzy

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, located, quoted
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, interval
+from fuzzyepi.fuzzy.numbers import FuzzyNumber
+from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.expressions import Expr, evaluate, names, number, substitute
 from fuzzyepi.models.parser import CONSTANTS, parse
 from fuzzyepi.models.values import Shape, Value, crisp, read_expression, read_value

@@ -7,7 +7,8 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed, warn
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas, interval
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas
+from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.expressions import TIME, evaluate, names
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.reproduction import NextGeneration

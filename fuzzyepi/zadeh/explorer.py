@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.errors import FuzzyEpiError, FuzzyEpiWarning, InputError
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, Polygonal
+from fuzzyepi.fuzzy.numbers import FuzzyNumber
+from fuzzyepi.fuzzy.standard import Polygonal
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.viral_load import LOAD
 from fuzzyepi.zadeh.flow import flow_envelope

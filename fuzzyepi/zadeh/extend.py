@@ -6,8 +6,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, interval
+from fuzzyepi.fuzzy.numbers import FuzzyNumber
 from fuzzyepi.fuzzy.pointwise import Pointwise
+from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.zadeh.extension import Extension
 from fuzzyepi.zadeh.objective import scalar_objective
 from fuzzyepi.zadeh.quantity import FuzzyQuantity

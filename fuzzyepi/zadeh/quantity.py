@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.fuzzy.bracketing import last_nonnegative
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, Polygonal, alpha_grid, checked_alphas
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, alpha_grid, checked_alphas
+from fuzzyepi.fuzzy.standard import Polygonal
 from fuzzyepi.zadeh.extension import Extension, side_of
 from fuzzyepi.zadeh.search import Extremes
 from fuzzyepi.zadeh.sensitivity import Sensitivity

@@ -10,7 +10,8 @@ import numpy as np
 
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.layout import html_table, text_table
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas, interval
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas
+from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.zadeh.extension import Extension
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from fuzzyepi.errors import FuzzyEpiWarning, InputError
-from fuzzyepi.files.tables import read_cases
+from fuzzyepi.files.tables.reading import read_cases
 
 TABNET = """ Casos de uma doença - Estado
 Casos por Região/Município e Semana

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.tables import read_cases
+from fuzzyepi.files.tables.reading import read_cases
 
 
 def long_table(header, times):

@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.numerals import Cell
-from fuzzyepi.files.rows import Row, check_size, tidy
+from fuzzyepi.files.tables.numerals import Cell
+from fuzzyepi.files.tables.rows import Row, check_size, tidy
 from fuzzyepi.files.text import MEGABYTE
 
 _MAX_UNPACKED = 400 * MEGABYTE

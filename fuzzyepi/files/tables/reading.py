@@ -5,11 +5,16 @@ from typing import Any
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.cases import Cases
-from fuzzyepi.files.grid import read_grid
-from fuzzyepi.files.labels import is_total
-from fuzzyepi.files.shapes import long_cases, wide_cases
-from fuzzyepi.files.time_columns import counting_column, find_time_columns, is_wide, timed_headers
+from fuzzyepi.files.tables.cases import Cases
+from fuzzyepi.files.tables.grid import read_grid
+from fuzzyepi.files.tables.labels import is_total
+from fuzzyepi.files.tables.shapes import long_cases, wide_cases
+from fuzzyepi.files.tables.time_columns import (
+    counting_column,
+    find_time_columns,
+    is_wide,
+    timed_headers,
+)
 
 
 def read_cases(

@@ -9,12 +9,12 @@ import numpy as np
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, listed, located, quoted, warn
 from fuzzyepi.files.bundled import bundled_folder
-from fuzzyepi.files.framing import Frame, frame
-from fuzzyepi.files.labels import Labels, fold, is_total, is_unknown
-from fuzzyepi.files.numerals import DASHES, Cell, Readings, is_missing, readings, text_of
-from fuzzyepi.files.rows import split_rows
+from fuzzyepi.files.tables.framing import Frame, frame
+from fuzzyepi.files.tables.labels import Labels, fold, is_total, is_unknown
+from fuzzyepi.files.tables.numerals import DASHES, Cell, Readings, is_missing, readings, text_of
+from fuzzyepi.files.tables.rows import split_rows
+from fuzzyepi.files.tables.workbooks import Workbook, frame_rows, is_workbook
 from fuzzyepi.files.text import MEGABYTE, FilePath, decode, read_bytes
-from fuzzyepi.files.workbooks import Workbook, frame_rows, is_workbook
 
 MAX_BYTES = 100 * MEGABYTE
 _MARKS = {".": "point", "point": "point", ",": "comma", "comma": "comma"}

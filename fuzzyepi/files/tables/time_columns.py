@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyepi.errors import InputError, listed, quoted
-from fuzzyepi.files.axis import Axis, numbered_axis, period_axis
-from fuzzyepi.files.grid import Grid
-from fuzzyepi.files.labels import is_total, is_unknown, words
-from fuzzyepi.files.numerals import Cell, is_missing, readings, text_of
-from fuzzyepi.files.periods import Period, period
+from fuzzyepi.files.tables.axis import Axis, numbered_axis, period_axis
+from fuzzyepi.files.tables.grid import Grid
+from fuzzyepi.files.tables.labels import is_total, is_unknown, words
+from fuzzyepi.files.tables.numerals import Cell, is_missing, readings, text_of
+from fuzzyepi.files.tables.periods import Period, period
 
 _UNITS = {
     word: unit

@@ -5,9 +5,9 @@ from collections import Counter
 from typing import NamedTuple
 
 from fuzzyepi.errors import InputError, warn
-from fuzzyepi.files.labels import fold
-from fuzzyepi.files.numerals import DASHES, Cell, is_missing, readings, text_of
-from fuzzyepi.files.rows import Row, is_value
+from fuzzyepi.files.tables.labels import fold
+from fuzzyepi.files.tables.numerals import DASHES, Cell, is_missing, readings, text_of
+from fuzzyepi.files.tables.rows import Row, is_value
 
 _NOTE = re.compile(
     r"(fontes?|sources?|notas?|notes?|legenda|obs\.?|observac\w+|elaboracao) ?(:|$)|\*|\(\d\) \w"

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.numerals import DASHES, Cell, is_missing, readings
-from fuzzyepi.files.periods import period
+from fuzzyepi.files.tables.numerals import DASHES, Cell, is_missing, readings
+from fuzzyepi.files.tables.periods import period
 
 MAX_CELLS = 10_000_000
 

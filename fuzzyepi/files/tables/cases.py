@@ -9,8 +9,8 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import located
-from fuzzyepi.files.labels import Labels
 from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.files.tables.labels import Labels
 
 if TYPE_CHECKING:
     import pandas as pd

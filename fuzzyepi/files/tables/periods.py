@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import NamedTuple
 
-from fuzzyepi.files.labels import fold
+from fuzzyepi.files.tables.labels import fold
 
 _MONTH_NAMES = (
     "january janeiro enero",

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.grid import Grid
-from fuzzyepi.files.labels import is_total, words
-from fuzzyepi.files.numerals import text_of
+from fuzzyepi.files.tables.grid import Grid
+from fuzzyepi.files.tables.labels import is_total, words
+from fuzzyepi.files.tables.numerals import text_of
 
 _CODE_WORDS = frozenset(("id", "cod", "code", "codigo", "codmun", "geocode", "ibge", "fips", "cd"))
 _NAME_WORDS = re.compile(

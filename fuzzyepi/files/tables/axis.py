@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.periods import Period, day_number, full_year, surely_has_week_53
+from fuzzyepi.files.tables.periods import Period, day_number, full_year, surely_has_week_53
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 

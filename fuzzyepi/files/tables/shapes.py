@@ -7,14 +7,14 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, listed, quoted, warn
-from fuzzyepi.files.axis import Axis
-from fuzzyepi.files.cases import Cases
-from fuzzyepi.files.grid import Grid
-from fuzzyepi.files.labels import is_total, is_unknown
-from fuzzyepi.files.numerals import is_missing, text_of
-from fuzzyepi.files.rows import MAX_CELLS
-from fuzzyepi.files.series_names import is_code, label_columns, row_labels, unindented
-from fuzzyepi.files.time_columns import TimeColumns, column_axis, header_axis, is_timeless
+from fuzzyepi.files.tables.axis import Axis
+from fuzzyepi.files.tables.cases import Cases
+from fuzzyepi.files.tables.grid import Grid
+from fuzzyepi.files.tables.labels import is_total, is_unknown
+from fuzzyepi.files.tables.numerals import is_missing, text_of
+from fuzzyepi.files.tables.rows import MAX_CELLS
+from fuzzyepi.files.tables.series_names import is_code, label_columns, row_labels, unindented
+from fuzzyepi.files.tables.time_columns import TimeColumns, column_axis, header_axis, is_timeless
 
 
 def wide_cases(grid: Grid, timed: Sequence[int], order: str | None) -> Cases:

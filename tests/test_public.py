@@ -1,0 +1,67 @@
+"""The released interface. Names may be added to `data/public.txt`, but never changed or removed."""
+
+import inspect
+import re
+from pathlib import Path
+
+import typer.main
+
+import fuzzyepi as fe
+from fuzzyepi.cli.app import app
+
+ROOT = Path(__file__).parents[1]
+
+
+def spelled(name, value):
+    if not (inspect.isroutine(value) or inspect.isclass(value)) or inspect.isbuiltin(value):
+        return name
+    if inspect.isclass(value) and issubclass(value, Exception):
+        return name
+    return f"{name}({', '.join(inspect.signature(value).parameters)})"
+
+
+def results():
+    scenario, base = fe.load("viral-sis"), fe.load_rules("si")
+    r0, analysis, run = scenario.r0([0]), scenario.analyze(), base.simulate({"I": 0.1}, 20)
+    cases, amazon = fe.read_cases("amazon.csv"), fe.load("amazon")
+    report, explanation = fe.load_rules("malaria").check(), base.explain(I=0.3)
+    return [
+        *(scenario, scenario.model, scenario.viral_load, fe.tri(1, 2, 3), fe.TimeScale([1, 2])),
+        *(scenario.simulate(), scenario.envelope([0]), scenario.final("I", [0]), scenario.expect()),
+        *(r0, r0.sugeno_integral, r0.sensitivity(), scenario.load_profile(), scenario.control()),
+        *(scenario.exceedance("I", 1), analysis, analysis.equilibria[0]),
+        *(base, run, run.compare(run), base.equilibria()[0], explanation, explanation.fired[0]),
+        *(report, report.findings[0], report.gaps[0], cases),
+        amazon.fit(cases, {"cases": "cases"}),
+        amazon.fit_each(cases.select("cases"), "cases"),
+        fe.estimate_from_trend(cases["cases"], cases["population"]),
+    ]
+
+
+def commands(name, command):
+    flags = sorted(flag for option in command.params for flag in option.opts if flag[0] == "-")
+    yield " ".join([name, *flags])
+    for child, below in getattr(command, "commands", {}).items():
+        yield from commands(f"{name} {child}", below)
+
+
+def interface():
+    lines = [spelled(name, getattr(fe, name)) for name in fe.__all__]
+    lines += [
+        spelled(f"closed_forms.{n}", getattr(fe.closed_forms, n)) for n in fe.closed_forms.__all__
+    ]
+    for result in results():
+        members = [n for n in dir(result) if n[0] != "_" and not hasattr(tuple, n)]
+        lines += [spelled(f"{type(result).__name__}.{n}", getattr(result, n)) for n in members]
+    return sorted({*lines, *commands("fuzzyepi", typer.main.get_command(app))})
+
+
+def test_the_interface_is_the_released_one(data, recwarn):
+    assert interface() == (data / "public.txt").read_text(encoding="utf-8").splitlines()
+
+
+def test_type_checkers_and_the_manual_know_every_name():
+    stub = (ROOT / "fuzzyepi" / "__init__.pyi").read_text(encoding="utf-8")
+    assert sorted(re.findall(r" as (\w+)", stub)) == fe.__all__
+    page = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
+    assert [name for name in fe.__all__ if f"`{name}" not in page] == []
