@@ -28,7 +28,7 @@ def test_a_slider_redraws_the_envelope_and_r0():
     assert support.value == (0.2, 0.6)
     assert "from 1.429 to 7.5, and is 6 at the central" in remarks.value
     assert picture.value != before
-    assert seed.children[0].description == "I(0)"
+    assert seed.children[0].description == "I(0): 0.0001 to 0.01"
 
 
 def test_an_impossible_slider_position_is_explained():

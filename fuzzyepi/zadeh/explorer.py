@@ -55,9 +55,16 @@ class Explorer:
         if name == LOAD and self._problem.viral_load is not None:
             most = min(most, self._problem.viral_load.v_max)
         settings = {"min": least, "max": most, "step": (most - least) / 300}
-        look = {"continuous_update": False, "readout_format": ".3~g", "layout": {"width": "30em"}}
+        look = {"continuous_update": False, "readout_format": ".3g", "layout": {"width": "30em"}}
         label = f"{name}(0)" if name in self._problem.compartments else name
-        support = widgets.FloatRangeSlider(value=(low, high), description=label, **settings, **look)
+        # The range slider's own readout is too narrow for two small numbers.
+        wide = {"readout": False, "style": {"description_width": "15em"}}
+        support = widgets.FloatRangeSlider(value=(low, high), **settings, **look, **wide)
+        widgets.dlink(
+            (support, "value"),
+            (support, "description"),
+            lambda ends: f"{label}: {ends[0]:.3g} to {ends[1]:.3g}",
+        )
         core = widgets.FloatSlider(
             value=sum(number.core) / 2, description="core", **settings, **look
         )
