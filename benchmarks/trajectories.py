@@ -115,7 +115,7 @@ def measure():
         )
 
     solve, large, taken = ours(1e-9), np.tile(POINTS, (8, 1)), {1: np.inf, 2: np.inf}
-    for count in (1, 2) * 3:
+    for count in (1, 2) * 8:
         with threads(count):
             taken[count] = min(taken[count], best_seconds(lambda: solve(large), 3))
     gain = taken[1] / taken[2]

@@ -1,5 +1,6 @@
 """The `fuzzyepi` command: its subcommands, and how errors and warnings reach the user."""
 
+import gc
 import io
 import logging
 import os
@@ -105,7 +106,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes have no α
+    # Collecting the imported libraries' objects, during start-up and again at exit, would take a
+    # quarter of a short command's time.
+    gc.set_threshold(200_000)
     status = run()
+    gc.freeze()
     try:
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
