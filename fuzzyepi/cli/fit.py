@@ -102,9 +102,10 @@ def fit(
     cases = read_cases(data, **reading)
     cases = cases if series is None else cases.select(series)
     if not observe:
+        likely = (problem.model.infected or problem.variables)[-1]
         raise InputError(
-            f"say what the data observe, as in --observe {problem.variables[-1]}=LABEL or "
-            f"--observe 'new({problem.variables[-1]})=LABEL'; the variables are "
+            f"say what the data observe, as in --observe {likely}=LABEL or "
+            f"--observe 'new({likely})=LABEL'; the variables are "
             f"{listed(problem.variables)}, and the series are {listed(cases.labels, 6)}"
         )
     options = {name: value for name, value in options.items() if value is not None}

@@ -11,6 +11,7 @@ from fuzzyepi.errors import InputError, suggestion
 FilePath = str | os.PathLike[str]
 
 MEGABYTE = 1_000_000
+_NOT_TEXT = "not a text file; check that it is the right one, or save it as plain text in UTF-8"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -47,6 +48,8 @@ def read_text(path: FilePath, limit: int = 20 * MEGABYTE) -> str:
 def decode(data: bytes, name: str) -> str:
     """Text with "\\n" line ends and composed accents, from UTF-8, -16, -32 or Windows-1252."""
     encoding = _marked_encoding(data)
+    if encoding is None and b"\0" in data.rstrip(b"\0"):
+        raise InputError(f"{name}: {_NOT_TEXT}")
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -59,7 +62,7 @@ def decode(data: bytes, name: str) -> str:
     # DOS ends a file with Ctrl-Z, and some exports pad it with NULs.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{name}: not a text file; save it as plain text in UTF-8")
+        raise InputError(f"{name}: {_NOT_TEXT}")
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 

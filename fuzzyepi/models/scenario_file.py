@@ -24,11 +24,19 @@ _MODEL_KEYS = (
 )
 _TIME_KEYS = ("start", "end", "points", "order", "scale")
 _LOAD_KEYS = ("load", "v_min", "v_sat", "v_max", "gamma_0", "beta_v", "gamma_v")
+_OTHER_FILES = {
+    **dict.fromkeys((".rules", ".fis", ".fcl", ".fll"), "rules"),
+    **dict.fromkeys((".csv", ".tsv", ".xlsx"), "data"),
+}
 _DEFAULT_POINTS = 201
 
 
 def read_scenario(path: FilePath) -> dict[str, Any]:
     """The keyword arguments that a file, or the bundled example of that name, describes."""
+    if command := _OTHER_FILES.get(Path(path).suffix.lower()):
+        raise InputError(
+            f"{path}: expected a scenario (.toml); for this file, see `fuzzyepi {command}`"
+        )
     document = read_toml(_or_example(Path(path)))
     with located(str(path)):
         for key, version in document.items():

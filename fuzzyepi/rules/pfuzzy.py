@@ -50,6 +50,11 @@ def find_changes(base: Definition, named: Mapping[str, str] | None = None) -> di
         raise InputError("one output is given as the change of two inputs; give each its own")
     if not found:
         name, output = base.inputs[0].name, base.outputs[0].name
+        if output.startswith("?"):
+            raise InputError(
+                f"the output {quoted(output)} seems to have lost its Δ when the file was saved; "
+                f"write d{output[1:]} instead, or save the file as UTF-8"
+            )
         raise InputError(
             f"this is not a p-fuzzy system: no output is the change of an input. Call it "
             f"Δ{name} or d{name}, or pair them: --change {name}={output}, or changes= in Python"

@@ -150,3 +150,38 @@ def test_loading_by_name(tmp_path, monkeypatch):
         fe.load_rules("malarya")
     with pytest.raises(fe.InputError, match="no such file"):
         fe.load_rules("si.rules")
+
+
+@pytest.mark.parametrize(
+    ("terms", "written", "meant"),
+    [
+        (["Média", "Média Alta"], "media ALTA", "Média Alta"),
+        (["média", "Média Alta"], "média alta", "Média Alta"),
+        (["Alta", "Muito Alta"], "muito alta", "Muito Alta"),
+        (["alta", "Muito Alta"], "muito alta", 'very "alta"'),
+        (["Alta", "Baixa"], "muito alta", 'very "Alta"'),
+    ],
+)
+def test_a_term_in_another_letter_case(terms, written, meant):
+    def strength(term):
+        base = fe.RuleBase(
+            {"x": (0, 1, terms)}, {"y": (0, 1, ["a", "b"])}, [f"if x is {term} then y is a"]
+        )
+        return base.explain(x=0.3).fired[0].strength
+
+    assert strength(written) == strength(meant)
+
+
+def test_a_term_that_could_be_either_of_two_is_refused():
+    with pytest.raises(fe.InputError, match="has no term 'ALTA'"):
+        fe.RuleBase(
+            {"x": (0, 1, ["alta", "Alta"])}, {"y": (0, 1, ["a", "b"])}, ["if x is ALTA then y is a"]
+        )
+
+
+def test_a_delta_lost_to_the_encoding_is_recognised():
+    base = fe.RuleBase(
+        {"I": (0, 1, ["a", "b"])}, {"?I": (0, 1, ["a", "b"])}, ["if I is a then ?I is a"]
+    )
+    with pytest.raises(fe.InputError, match="lost its Δ"):
+        base.simulate({"I": 0.1}, 3)

@@ -120,7 +120,9 @@ def test_a_file_in_two_encodings_is_not_garbled(tmp_path):
 
 def test_a_missing_or_binary_file(written, tmp_path):
     with pytest.raises(fe.InputError, match="not a text file"):
-        fe.load(written("PK\3\4\0\0\1abc"))
+        fe.load(written("PK\3\4\0\0\1abcÃ©ç", "cp1252"))
+    with pytest.raises(fe.InputError, match="see `fuzzyepi rules`"):
+        fe.load("mine.rules")
     with pytest.raises(fe.InputError, match=re.escape("no such file; did you mean 's.toml'")):
         fe.load(tmp_path / "s.tom")
 

@@ -12,7 +12,16 @@ from lark import Token
 
 from fuzzyepi.errors import InputError, quoted, suggestion
 from fuzzyepi.rules.formats.source import Source, read_number
-from fuzzyepi.rules.formats.words import ANY_WORDS, KEYWORDS, QUOTED, folded, is_quoted, unquoted
+from fuzzyepi.rules.formats.words import (
+    ANY_WORDS,
+    FUZZYLITE_HEDGES,
+    KEYWORDS,
+    OWN_HEDGES,
+    QUOTED,
+    folded,
+    is_quoted,
+    unquoted,
+)
 from fuzzyepi.rules.operators import NOT
 from fuzzyepi.rules.statements import MAX_DEPTH
 
@@ -22,26 +31,42 @@ _BRACKETED_WEIGHT = re.compile(r"\(\s*([\d.]+)\s*\)\s*")
 
 
 class Names:
-    """The declared names of one kind, found by their words."""
+    """The declared names of one kind, found by their words.
+
+    With `any_case`, letter case and accents need not match where only one name fits.
+    """
 
     def __init__(self, names: Iterable[str], any_case: bool = False) -> None:
         self.names = dict.fromkeys(names)
         self._by_words = {tuple(_WORD.findall(name)): name for name in self.names}
         self._by_words |= {tuple(name.split(" ")): name for name in self.names}
         self._longest = max(map(len, self._by_words), default=1)
-        self._by_case: dict[str, str | None] = {}
-        for name in self.names if any_case else ():
-            self._by_case[name.casefold()] = None if name.casefold() in self._by_case else name
+        self._loosely: dict[tuple[str, ...], set[str]] = {}
+        for words, name in self._by_words.items() if any_case else ():
+            self._loosely.setdefault(tuple(map(folded, words)), set()).add(name)
 
     def at(self, words: list[str], index: int) -> Iterator[tuple[str, int]]:
         """The names that start at a word, longest first, each with the index after it."""
         if is_quoted(words[index]) and (name := unquoted(words[index])) in self.names:
             yield name, index + 1
-        for stop in range(min(index + self._longest, len(words)), index, -1):
+        stops = range(min(index + self._longest, len(words)), index, -1)
+        for stop in stops:
             if (found := self._by_words.get(tuple(words[index:stop]))) is not None:
                 yield found, stop
-        if found := self._by_case.get(words[index].casefold()):
-            yield found, index + 1
+        for stop in stops if self._loosely else ():
+            fitting = self._loosely.get(tuple(map(folded, words[index:stop])), ())
+            if len(fitting) == 1 and not self._reads_exactly(words[index:stop]):
+                yield next(iter(fitting)), stop
+
+    def _reads_exactly(self, words: list[str]) -> bool:
+        """Whether the words already mean `any`, or hedges on a name as it was declared."""
+        if words[0] in ANY_WORDS:
+            return len(words) == 1
+        rest = words[1:]
+        is_hedge = folded(words[0]) in OWN_HEDGES.keys() | FUZZYLITE_HEDGES.keys()
+        return (
+            is_hedge and bool(rest) and (tuple(rest) in self._by_words or self._reads_exactly(rest))
+        )
 
 
 class Vocabulary(NamedTuple):

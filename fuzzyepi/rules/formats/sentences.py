@@ -77,7 +77,7 @@ class RuleReader:
         self._vocabulary = Vocabulary(
             Names((variable.name for variable in inputs), any_case),
             Names(self._outputs, any_case),
-            {v.name: Names((term.name for term in v.terms), any_case) for v in (*inputs, *outputs)},
+            {v.name: Names((term.name for term in v.terms), True) for v in (*inputs, *outputs)},
             FUZZYLITE_HEDGES if fuzzylite else OWN_HEDGES,
         )
 
