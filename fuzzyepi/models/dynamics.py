@@ -80,7 +80,8 @@ class CompiledDynamics:
             origin[:, 0],
             times,
             switches=switches,
-            rtol=rtol,
+            # The error estimate is too hopeful about a step that crosses a corner.
+            rtol=max(rtol / 30, 1e-13) if self._switches.kinks_with_state else rtol,
             max_step=np.diff(span).min() / steps,
             keep_going=keep_going,
         )

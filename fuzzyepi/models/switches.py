@@ -18,11 +18,13 @@ class Switches:
     def __init__(self, rates: Sequence[Expr], states: Sequence[str]) -> None:
         self.follows_state = False
         """Whether a step() depends on a compartment, so that its time is not known ahead."""
+        self.kinks_with_state = False
+        """Whether the rates have any corner that depends on a compartment."""
         self.follows_time = False
         """Whether time enters other than through step(), so that rates drift between switches."""
         self._lines: list[Evaluator] = []
         self._curves: list[tuple[Evaluator, list[str]]] = []
-        self._known: dict[tuple[float, float], Floats] = {}
+        self._scans: dict[tuple[float, float], Floats] = {}
 
         def visit(node: Expr, below: list[tuple[bool, bool, bool]]) -> tuple[bool, bool, bool]:
             """Whether a node depends on the state, on time, and smoothly on time."""
@@ -30,13 +32,12 @@ class Switches:
                 return node.name in states, node.name == TIME, node.name == TIME
             on_state, on_time, smoothly = map(any, zip(*below, strict=True))
             self.follows_state |= on_state and node.op == "step"
+            self.kinks_with_state |= on_state and node.op in _CORNERED
             if on_time and not on_state and node.op in (*_CORNERED, "exp", "tanh"):
                 self._watch(node)
             return on_state, on_time, smoothly and node.op != "step"
 
         self.follows_time = any(smoothly for *_, smoothly in fold(rates, visit))
-        watched = (name for _, used in self._curves for name in used)
-        self._scan_is_fixed = next(watched, None) is None
 
     def _watch(self, node: Expr) -> None:
         guard = node.args[0] - node.args[1] if node.op in ("min", "max") else node.args[0]
@@ -62,20 +63,16 @@ class Switches:
             with np.errstate(all="ignore"):
                 found.append(np.atleast_2d(-np.divide(at_zero, slope)))
         switches = _merged(found, start, end)
-        if not self._curves:
-            return switches
-        fixed = self._scan_is_fixed
-        if fixed and (start, end) in self._known:
-            return _merged([switches, self._known[start, end]], start, end)
-        # Lines that follow the inputs cannot lie inside curves that do not.
-        seen = switches if not fixed or len(switches) == 1 else np.unique(switches[:2])[None]
-        scanned = np.empty((1, 0))
-        for curve, used in self._curves:
-            marks = _merged([seen, scanned], start, end)
-            crossings = _crossings(curve, {name: columns[name] for name in used}, marks, start, end)
-            scanned = _merged([scanned, crossings], start, end)
-        if fixed:
-            self._known = {(start, end): scanned}
+        fixed = not any(used for _, used in self._curves)
+        if (scanned := self._scans.get((start, end))) is None:
+            scanned = np.empty((1, 0))
+            for curve, used in self._curves:
+                # The corners of a fixed curve are the same in every row.
+                marks = _merged([switches[:1] if fixed else switches, scanned], start, end)
+                own = {name: columns[name] for name in used}
+                scanned = _merged([scanned, _crossings(curve, own, marks, start, end)], start, end)
+            if fixed:
+                self._scans = {(start, end): scanned}
         return _merged([switches, scanned], start, end)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.plot.canvas import COLOURS, legend_beside, line_style, literal, one_panel
+from fuzzyepi.plot.canvas import COLOURS, label_y, legend_beside, line_style, literal, one_panel
 
 _GAP_COLOUR = "0.75"
 _MOST_LABELS = 28
@@ -40,13 +40,13 @@ def draw_response(
     gaps = np.isnan(values)
     if others:
         _draw_map(x, others[0][1], name, values, ax)
-        ax.set_ylabel(literal(others[0][0]))
+        label_y(ax, others[0][0])
     else:
         ax.plot(x, values, color=COLOURS[0])
         ax.fill_between(x, 0, 1, where=gaps, color=_GAP_COLOUR, transform=ax.get_xaxis_transform())
         if np.nanmin(values, initial=1) < 0 < np.nanmax(values, initial=-1):
             ax.axhline(0, color="0.5", linewidth=0.7)
-        ax.set_ylabel(literal(name))
+        label_y(ax, name)
     ax.set(xlabel=literal(xlabel), xlim=(x[0], x[-1]))
     notes = [f"at {note}"] * bool(note) + ["grey: no rule fires"] * bool(gaps.any())
     ax.set_title(literal("; ".join(notes)), fontsize="small", color="0.35", wrap=True)

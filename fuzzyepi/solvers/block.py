@@ -96,8 +96,9 @@ def refill(job: Job, block: Block, waiting: Ints, taken: int) -> int:
                 largest, smallest = 1.0, 1e-12
             for i in range(size):
                 # A variable that starts at zero has no size yet, so it borrows the seed's.
-                empty = job.initial[index, i] == 0.0
-                work[block.floor + i, lane] = 1e-6 * smallest if empty else _DEPTH * largest
+                own = abs(job.initial[index, i])
+                floor = min(_DEPTH * largest, 1e-6 * own)
+                work[block.floor + i, lane] = floor if own else 1e-6 * smallest
             for i in range(job.constants.shape[1]):
                 work[size + 1 + i, lane] = job.constants[index, i]
             for row in range(len(slots)):

@@ -8,6 +8,7 @@ import numpy as np
 from fuzzyepi.arrays import Floats, Progress
 from fuzzyepi.errors import InputError, quoted, warn
 from fuzzyepi.fuzzy.numbers import FuzzyNumber
+from fuzzyepi.zadeh.near_zero import look_near_zero
 from fuzzyepi.zadeh.objective import Objective
 from fuzzyepi.zadeh.rounds import SETTLED
 from fuzzyepi.zadeh.search import Extremes, search
@@ -46,6 +47,7 @@ class Extension:
         )
         if self.method != "search":
             return found
+        found = look_near_zero(objective, low, high, found, self.effort)
         remedy = (
             "the function may be unbounded or very rugged there; raise effort or narrow the inputs"
         )

@@ -207,3 +207,13 @@ def test_the_picture_has_a_panel_a_variable_and_a_band_a_level():
 def test_bad_requests_are_explained(ask, message):
     with pytest.raises(fe.InputError, match=message):
         ask(*reference("sir3"))
+
+
+@pytest.mark.parametrize("lowest", [0, 1e-60])
+def test_a_seed_that_may_vanish_can_peak_at_any_time(lowest):
+    start = START | {"I": fe.tri(lowest, 0.001, 0.01)}
+    envelope = sirs(300, start=start, beta=0.5, gamma=0.1, w=0).envelope([0, 0.5])
+    peak = 1 - (1 + np.log(5)) / 5
+    np.testing.assert_allclose(envelope.cut("I", 0)[1][5:], peak, rtol=1e-7)
+    assert envelope.worst_case("I", 300)["I"] < 1e-45
+    assert envelope.cut("I", 0.5)[1][-1] < 1e-9
