@@ -22,15 +22,15 @@ bench: .venv/has-bench .venv/pyfuzzylite
 # It pins an old numpy, so it cannot share the main environment.
 .venv/pyfuzzylite: | $(BIN)/python
 	$(PYTHON) -m venv $@
-	-$@/bin/python -m pip install --quiet pyfuzzylite
+	-$@/bin/python -m pip install --quiet --prefer-binary pyfuzzylite
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/has-package: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --prefer-binary --editable .
 	touch $@
 
 .venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --prefer-binary --editable ".[$*]"
 	touch $@
