@@ -23,6 +23,7 @@ from fuzzyepi.cli.options import (
     NewValues,
     PlotFile,
     alpha_levels,
+    check_destinations,
     number,
     open_scenario,
 )
@@ -83,7 +84,7 @@ def fit(
     for_each = {"values": values, "column": column, "scheduler": scheduler, "journal": journal}
     for_one = {"plot": plot, "forecast": forecast, "save": save}
     _refuse(for_one if each else for_each, f"cannot be used {'with' if each else 'without'} --each")
-    _check_destinations([csv, journal, *for_one.values()], [scenario, data, values], json)
+    check_destinations([csv, journal, *for_one.values()], [scenario, data, values], json)
     if save is not None and save.suffix.lower() != ".json":
         raise InputError(f"{save}: the name of a saved fit must end in .json")
     levels = alpha_levels(alphas)
@@ -125,18 +126,6 @@ def fit(
 def _refuse(given: dict[str, Any], reason: str) -> None:
     if names := [f"--{name}" for name, value in given.items() if value is not None]:
         raise InputError(f"{listed(names)} {reason}")
-
-
-def _check_destinations(written: list[Path | None], read: list[str | None], json: bool) -> None:
-    """Refuse, before the work is done, outputs that would overwrite an input or each other."""
-    taken = {Path(name).resolve() for name in read if name} | (
-        {Path("-").resolve()} if json else set()
-    )
-    for path in filter(None, written):
-        if path.resolve() in taken:
-            what = "standard output" if str(path) == "-" else "this file"
-            raise InputError(f"{path}: the command already uses {what}; give another file name")
-        taken.add(path.resolve())
 
 
 def _loaded(path: str) -> Fit:

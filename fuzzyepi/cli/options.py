@@ -72,6 +72,20 @@ NewValues = Annotated[
 ]
 
 
+def check_destinations(
+    written: list[Path | None], read: list[str | None], json: bool = False
+) -> None:
+    """Refuse, before the work is done, outputs that would overwrite an input or each other."""
+    taken = {Path(name).resolve() for name in read if name} | (
+        {Path("-").resolve()} if json else set()
+    )
+    for path in filter(None, written):
+        if path.resolve() in taken:
+            what = "standard output" if str(path) == "-" else "this file"
+            raise InputError(f"{path}: the command already uses {what}; give another file name")
+        taken.add(path.resolve())
+
+
 def open_scenario(path: str, values: Iterable[str] | None = None) -> Scenario:
     """The scenario that a command names, with the changes that `--set` asks for."""
     from fuzzyepi.scenario import load

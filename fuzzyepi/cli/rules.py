@@ -7,7 +7,7 @@ import typer
 
 from fuzzyepi.cli import rules_dynamics, rules_learning
 from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
-from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile
+from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, check_destinations
 from fuzzyepi.cli.output import deliver, say
 from fuzzyepi.cli.rules_options import (
     Gap,
@@ -49,6 +49,7 @@ def evaluate(
     """Compute the outputs at a point, or for each row of a table."""
     import numpy as np
 
+    check_destinations([csv], [file, table])
     base, given, read = open_rules(file, sampled, outside, gap), numbers(values), {}
     if table is not None:
         from fuzzyepi.files.tables.reading import read_columns
