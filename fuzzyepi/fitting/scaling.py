@@ -3,6 +3,7 @@
 import numpy as np
 
 from fuzzyepi.arrays import Floats
+from fuzzyepi.zadeh.design import even_points
 
 _LINEAR_SHARE = 1e-4
 """A support that starts at zero is logarithmic down to this share of its length."""
@@ -33,12 +34,7 @@ class Cube:
     def sample(self, count: int) -> Floats:
         """Evenly spread places: half of them even in the cube, and half in the inputs."""
         size = len(self.low)
-        # Roberts's sequence, which unlike SciPy's Sobol points costs no time to import.
-        root = 2.0
-        for _ in range(40):
-            root = (1 + root) ** (1 / (size + 1))
-        strides = root ** -np.arange(1.0, size + 1)
-        places = np.asarray((0.5 + np.outer(np.arange(count), strides)) % 1, float)
+        places = even_points(count, size, np.full(size, 0.5))
         half = count // 2
         places[half:] = self.places(self.low + places[half:] * (self.high - self.low))
         return places
