@@ -54,7 +54,9 @@ def cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a cluster needs Dask: pip install "fuzzyepi[cluster]"') from None
+        raise InputError(
+            'a cluster needs Dask: in the folder of fuzzyepi, run pip install ".[cluster]"'
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
