@@ -6,7 +6,15 @@ from typing import Annotated, Any
 
 import typer
 
-from fuzzyepi.cli.options import CsvFile, JsonFlag, NewValues, PlotFile, ScenarioFile, open_scenario
+from fuzzyepi.cli.options import (
+    CsvFile,
+    JsonFlag,
+    NewValues,
+    PlotFile,
+    ScenarioFile,
+    name_list,
+    open_scenario,
+)
 from fuzzyepi.cli.output import deliver, say
 from fuzzyepi.errors import InputError, quoted
 
@@ -33,7 +41,7 @@ def analyze(
         raise InputError("choose one of --phase, --effective and --diagram")
     if plot is None and (phase is not None or diagram):
         raise InputError("--phase and --diagram choose a picture; add --plot FILE")
-    pair: list[Any] = [None, None] if phase is None else [n.strip() for n in phase.split(",")]
+    pair: list[Any] = name_list(phase) or [None, None]
     if len(pair) != 2:
         raise InputError(f"--phase: expected two compartments, such as S,I, not {quoted(phase)}")
     opened = open_scenario(scenario, values)

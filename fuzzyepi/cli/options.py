@@ -95,12 +95,17 @@ def open_scenario(path: str, values: Iterable[str] | None = None) -> Scenario:
         return scenario.with_values(assignments(values)) if values else scenario
 
 
+def name_list(text: str | None) -> list[str] | None:
+    """The names in a flag's value such as S,I, if the flag is given."""
+    return None if text is None else [name.strip() for name in text.split(",")]
+
+
 def variable_names(text: str | None, scenario: Scenario) -> list[str]:
     """The variables that `--variables` lists, or all."""
-    if text is None:
+    if (names := name_list(text)) is None:
         return list(scenario.variables)
     with located("--variables"):
-        indices = [scenario._problem.index(name.strip()) for name in text.split(",")]
+        indices = [scenario._problem.index(name) for name in names]
     return [scenario.variables[index] for index in dict.fromkeys(indices)]
 
 

@@ -17,6 +17,7 @@ from fuzzyepi.cli.options import (
     PlotFile,
     ScenarioFile,
     alpha_levels,
+    name_list,
     open_scenario,
 )
 from fuzzyepi.cli.output import deliver
@@ -94,6 +95,5 @@ def control(
     json: JsonFlag = False,
 ) -> None:
     """Find the value or the share immunised that keeps R0 < 1."""
-    chosen = None if among is None else [name.strip() for name in among.split(",")]
-    found = open_scenario(scenario, values).control(parameter, alpha=alpha, among=chosen)
+    found = open_scenario(scenario, values).control(parameter, alpha=alpha, among=name_list(among))
     deliver(json=json, summary=found.__str__, record=lambda: asdict(found))

@@ -7,7 +7,7 @@ import typer
 
 from fuzzyepi.cli import rules_dynamics, rules_learning
 from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
-from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, check_destinations
+from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, check_destinations, name_list
 from fuzzyepi.cli.output import deliver, say
 from fuzzyepi.cli.rules_options import (
     Gap,
@@ -156,7 +156,7 @@ def plot(
     if only not in (None, "terms", "response"):
         raise InputError(f"--only must be terms or response, found {only!r}")
     base, at = open_rules(file), numbers(values)
-    moving = None if over is None else [name.strip() for name in over.split(",")]
+    moving = name_list(over)
 
     def picture() -> Any:
         from fuzzyepi.plot.canvas import panels

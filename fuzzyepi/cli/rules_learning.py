@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
+from fuzzyepi.cli.options import name_list
 from fuzzyepi.cli.output import progress_bar, say
 from fuzzyepi.cli.rules_options import (
     Changes,
@@ -53,14 +54,14 @@ def learn(
     """Write a readable base from a model or a time series."""
     from fuzzyepi.rules.rulebase import RuleBase
 
-    ins, outs = (side and [name.strip() for name in side.split(",")] for side in (inputs, outputs))
+    ins, outs = name_list(inputs or None), name_list(outputs or None)
     wanted = [*(ins or ()), *(outs or ())]
     read = [_open(name, wanted, decimal=decimal, sheet=sheet, header=header) for name in data]
     with progress_bar("Refining") as progress:
         base = RuleBase.learn(
             read,
-            ins or None,
-            outs or None,
+            ins,
+            outs,
             terms=terms,
             output_terms=output_terms,
             placement=placement,

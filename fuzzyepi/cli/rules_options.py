@@ -12,7 +12,6 @@ import typer
 
 from fuzzyepi.cli.options import assignments, number
 from fuzzyepi.cli.output import say
-from fuzzyepi.errors import InputError
 from fuzzyepi.files.writing import check_writable
 
 if TYPE_CHECKING:
@@ -22,10 +21,9 @@ if TYPE_CHECKING:
 
 def _rules_destination(path: Path | None) -> Path | None:
     if path is not None:
-        from fuzzyepi.rules.formats import format_of
+        from fuzzyepi.rules.formats import format_to_write
 
-        if format_of(path) is None:
-            raise InputError(f"{path}: the name must end in .rules, .fis, .fcl or .fll")
+        format_to_write(path)
         check_writable(path)
     return path
 

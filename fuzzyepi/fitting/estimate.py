@@ -32,7 +32,7 @@ class Estimate(NamedTuple):
 def estimate(study: Study) -> Estimate:
     """Fit the study, and explore the region around the best fit once."""
     surface, cube = study.surface(), study.cube
-    centre = np.array([sum(number.core) / 2 for number in study.inputs.values()])
+    centre = np.array([number._middle for number in study.inputs.values()])
     optima = local_optima(surface, cube, cube.places(centre), study.settings.starts)
     if not np.isfinite(optima.misfit[0]):
         study.predict(centre)  # says why, if the solver knows

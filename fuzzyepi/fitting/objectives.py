@@ -27,7 +27,7 @@ def forecast(study: Study, best: Floats) -> tuple[Objective, Trajectory]:
     if (scale := study.problem.scale) is not None:
         kept = [all(moment in scale for moment in {*row}) for row in np.vstack([begins, ends]).T]
         times, begins, ends = times[kept], begins[:, kept], ends[:, kept]
-        joined = np.diff(scale._locate(ends[0])[1]) == 0
+        joined = scale._joined(ends[0])
     which = np.repeat(np.arange(len(begins)), len(times))
     read = study.observer.reader(which, begins.ravel(), ends.ravel())
 

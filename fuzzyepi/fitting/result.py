@@ -20,7 +20,7 @@ from fuzzyepi.fitting.estimate import Estimate
 from fuzzyepi.fitting.record import COLUMNS, R0, best_values, cut_rows, record
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.fuzzy.numbers import alpha_grid
-from fuzzyepi.models.reproduction import NextGeneration
+from fuzzyepi.models.reproduction import generation_with_warnings
 from fuzzyepi.models.trajectory import simulate
 from fuzzyepi.zadeh.envelope import Envelope
 from fuzzyepi.zadeh.flow import flow_objective, value_objective
@@ -79,9 +79,7 @@ class Fit:
 
     def r0(self, alphas: ArrayLike | None = None) -> FittedQuantity:
         """The basic reproduction number, as a fuzzy number."""
-        generation = NextGeneration(self._study.problem)
-        for note in generation.notes:
-            warn(note)
+        generation = generation_with_warnings(self._study.problem)
         return FittedR0(
             self._extension(objectives.r0_objective(self._study, generation)), R0, alphas
         )

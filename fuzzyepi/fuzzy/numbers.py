@@ -89,6 +89,11 @@ class FuzzyNumber(ABC):
         """The interval of fully possible values."""
         return self.cut(1)
 
+    @property
+    def _middle(self) -> float:
+        """The middle of the core, which stands for the number wherever it is taken as crisp."""
+        return sum(self.core) / 2
+
     def possibility_above(self, threshold: float) -> float:
         """The possibility of exceeding a threshold: the highest level whose cut reaches past it."""
         if self.support[1] <= finite(threshold, "a threshold"):

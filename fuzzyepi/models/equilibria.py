@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.errors import listed
-from fuzzyepi.models.expressions import names, next_of, substitute, symbol
+from fuzzyepi.models.expressions import names, next_as_present, next_of, substitute
 from fuzzyepi.models.jacobian import Matrix, VectorField, jacobian
 from fuzzyepi.models.network import Network, groups
 from fuzzyepi.models.problem import Problem
@@ -38,7 +38,7 @@ class Equilibria:
         self.field = VectorField(self.rates, self.names)
         stepped = [problem.rates[name] for name in self.names]
         slopes = jacobian(stepped, [next_of(name) for name in self.names])
-        now = substitute(slopes.values(), {next_of(n): symbol(n) for n in network.names})
+        now = substitute(slopes.values(), next_as_present(network.names))
         self.following = Matrix(dict(zip(slopes, now, strict=True)), *[len(self.names)] * 2)
         self.gaps = (
             np.zeros(1) if problem.scale is None else _late_gaps(problem.scale, problem.times)

@@ -92,6 +92,11 @@ def next_of(compartment: str) -> str:
     return f"next({compartment})"
 
 
+def next_as_present(compartments: Iterable[str]) -> dict[str, Expr]:
+    """What to substitute in continuous time or at rest, where the next point is the present."""
+    return {next_of(name): symbol(name) for name in compartments}
+
+
 def equals(expr: Expr, value: float) -> bool:
     """Whether an expression is just this number."""
     return expr.op == "number" and expr.value == value

@@ -108,7 +108,7 @@ class LoadProfile:
         caption = f"The load {number!r} is {self._load.classification or 'unclassified'}. " + (
             f"R0 crosses 1 at v* = {crossings}." if crossings else "R0 never crosses 1."
         )
-        loads = np.array([number.support[0], sum(number.core) / 2, number.support[1]])
+        loads = np.array([number.support[0], number._middle, number.support[1]])
         columns = ("lowest", "central", "highest"), loads, self.r0(loads), self.endemic_level(loads)
         return caption, [list(row) for row in zip(*columns, strict=True)]
 

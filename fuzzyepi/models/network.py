@@ -8,7 +8,15 @@ import numpy as np
 from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import InputError
 from fuzzyepi.models.conservation import Probes
-from fuzzyepi.models.expressions import TIME, ZERO, Expr, equals, names, next_of, substitute, symbol
+from fuzzyepi.models.expressions import (
+    TIME,
+    ZERO,
+    Expr,
+    equals,
+    names,
+    next_as_present,
+    substitute,
+)
 from fuzzyepi.models.jacobian import Matrix, jacobian, rows_of
 from fuzzyepi.models.problem import Problem
 
@@ -64,7 +72,7 @@ class Network:
 
     def resolve(self, expressions: Iterable[Expr]) -> list[Expr]:
         """As `Problem.resolve`, for a state at rest, where the next point is like the present."""
-        now = {next_of(name): symbol(name) for name in self.names}
+        now = next_as_present(self.names)
         return substitute(self.problem.resolve(expressions), now)
 
     def mask(self, chosen: Iterable[str]) -> Bools:

@@ -22,7 +22,7 @@ class Peaks:
         joined = np.ones(count - 1, bool)
         if problem.scale is not None:
             self._times = problem.scale.times(start, end, count)
-            joined = np.diff(problem.scale._locate(self._times)[1]) == 0
+            joined = problem.scale._joined(self._times)
         # Each scanned time's neighbours, unless a gap of the time scale lies between.
         moments = np.arange(len(self._times))
         self._before, self._after = moments - np.r_[0, joined], moments + np.r_[joined, 0]

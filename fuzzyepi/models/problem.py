@@ -14,7 +14,16 @@ from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import ComputationError, InputError, located, quoted, suggestion
 from fuzzyepi.models.bindings import bind, input_symbol
 from fuzzyepi.models.dynamics import CompiledDynamics, Dynamics
-from fuzzyepi.models.expressions import TIME, Evaluator, Expr, names, next_of, substitute, symbol
+from fuzzyepi.models.expressions import (
+    TIME,
+    Evaluator,
+    Expr,
+    names,
+    next_as_present,
+    next_of,
+    substitute,
+    symbol,
+)
 from fuzzyepi.models.model import Model
 from fuzzyepi.models.timeline import checked_scale, checked_times
 from fuzzyepi.models.values import Value, expression_table, read_value, table
@@ -127,8 +136,7 @@ class Problem:
                     "ordinary time only; declare the model by flows or equations instead"
                 )
             return FunctionDynamics(self.model._function, given)
-        # In continuous time the next point is the present one.
-        now = {next_of(name): symbol(name) for name in self.compartments}
+        now = next_as_present(self.compartments)
         rates = dict(zip(self.rates, substitute(self.rates.values(), now), strict=True))
         flow = CompiledDynamics(rates, (self.start, float(self.times[-1])), self.order)
         if self.scale is None:
@@ -156,7 +164,7 @@ class Problem:
     @property
     def centre(self) -> Floats:
         """The point with each input at the middle of its core."""
-        return np.array([sum(number.core) / 2 for number in self.inputs.values()])
+        return np.array([number._middle for number in self.inputs.values()])
 
     def corners(self, symbols: Sequence[str]) -> Floats:
         """Points at the corners of the supports of up to 12 input symbols, the rest central."""

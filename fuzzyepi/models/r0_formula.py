@@ -19,6 +19,7 @@ from fuzzyepi.models.expressions import (
     Expr,
     derivatives,
     names,
+    next_as_present,
     next_of,
     substitute,
     symbol,
@@ -73,7 +74,7 @@ class _Derivation:
         # Values such as N = S + I + R move with the state, so they are opened; the rest stay names.
         moving = {*problem.compartments, *map(next_of, problem.compartments)}
         given = problem.given["parameters"]
-        self._opened = {next_of(name): symbol(name) for name in problem.compartments}
+        self._opened = next_as_present(problem.compartments)
         written = {
             name: read_expression(given[name]) if name in given else self._model._definitions[name]
             for name, value in bound.items()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import ComputationError, InputError, listed, quoted, suggestion
+from fuzzyepi.errors import ComputationError, InputError, listed, quoted, suggestion, warn
 from fuzzyepi.models.disease_free import DiseaseFree
 from fuzzyepi.models.expressions import TIME
 from fuzzyepi.models.infection_checks import doubts
@@ -121,6 +121,14 @@ class NextGeneration:
             f"into {carriers} is negative or not a number; keep the rates at zero or above, and "
             "check that the infections are terms of the model"
         )
+
+
+def generation_with_warnings(problem: Problem) -> NextGeneration:
+    """The next-generation R0 of a problem, with its notes passed on as warnings."""
+    generation = NextGeneration(problem)
+    for note in generation.notes:
+        warn(note)
+    return generation
 
 
 def effective_r(network: Network, point: Floats, times: Floats, states: Floats) -> Floats:

@@ -104,7 +104,7 @@ def simulate(problem: Problem, point: Floats, title: str = "") -> Trajectory:
     solution = Trajectory(problem.times, problem.variables, values, title)
     if problem.scale is None:
         return solution
-    joined = np.diff(problem.scale._locate(problem.times)[1]) == 0
+    joined = problem.scale._joined(problem.times)
     return replace(solution, _discrete=not joined.all(), _joined=joined)
 
 

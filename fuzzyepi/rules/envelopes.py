@@ -43,7 +43,7 @@ class Start:
         self.uses = {used for value in declared.values() for used in uses(value)}
         self._names = list(given)
         self._evaluator = Evaluator(resolved[name] for name in given)
-        self.centre = np.array([[np.mean(number.core) for number in self.fuzzy.values()]])
+        self.centre = np.array([[number._middle for number in self.fuzzy.values()]])
 
     def at(self, points: Floats) -> dict[str, Floats]:
         """Every value, for each row of values of the fuzzy ones."""

@@ -14,7 +14,7 @@ from fuzzyepi.files.text import FilePath, decode
 from fuzzyepi.files.writing import write_text
 from fuzzyepi.rules import evaluation
 from fuzzyepi.rules.definition import Definition
-from fuzzyepi.rules.formats import format_named, format_of
+from fuzzyepi.rules.formats import format_named, format_to_write
 from fuzzyepi.rules.formats.source import Source
 from fuzzyepi.rules.formats.spelling import Speller
 from fuzzyepi.rules.pfuzzy import System
@@ -250,9 +250,8 @@ class RuleBase:
 
     def save(self, path: FilePath) -> None:
         """Write the format that the name ends in. What that cannot hold is an error."""
+        format = format_to_write(path)
         with located(str(path)):
-            if (format := format_of(path)) is None:
-                raise InputError("the name must end in .rules, .fis, .fcl or .fll")
             text = self.to_text(format)
         write_text(path, text)
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import ComputationError, InputError, listed, located, quoted
 from fuzzyepi.solvers.scale_pieces import Piece, read_piece
 
@@ -76,6 +76,10 @@ class TimeScale:
             choices = " or ".join(f"{each:.12g}" for each in nearest)
             raise InputError(f"t = {time:.12g} is not in the time scale; use {choices}")
         return parts, index, exact
+
+    def _joined(self, times: Floats) -> Bools:
+        """Whether time flows from each of the times to the next, with no gap between."""
+        return np.diff(self._locate(times)[1]) == 0
 
     def __contains__(self, time: float) -> bool:
         try:

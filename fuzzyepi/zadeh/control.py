@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed, warn
+from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed
 from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas
 from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.expressions import TIME, evaluate, names
 from fuzzyepi.models.problem import Problem
-from fuzzyepi.models.reproduction import NextGeneration
+from fuzzyepi.models.reproduction import NextGeneration, generation_with_warnings
 from fuzzyepi.zadeh.extension import Extension
 from fuzzyepi.zadeh.objective import scalar_objective
 from fuzzyepi.zadeh.r0 import R0_TOLERANCE
@@ -49,9 +49,7 @@ def control(
     alpha = float(checked_alphas(alpha))
     if parameter is not None and among is not None:
         raise InputError("among says whom to immunise, so it does not go with a parameter")
-    generation = NextGeneration(problem)
-    for note in generation.notes:
-        warn(note)
+    generation = generation_with_warnings(problem)
     now = _highest(generation.r0, problem.inputs, alpha)
     if parameter is None:
         return Control(None, "above", _share_immunised(generation, alpha, among, now), alpha, now)

@@ -65,9 +65,7 @@ class Explorer:
             (support, "description"),
             lambda ends: f"{label}: {ends[0]:.3g} to {ends[1]:.3g}",
         )
-        core = widgets.FloatSlider(
-            value=sum(number.core) / 2, description="core", **settings, **look
-        )
+        core = widgets.FloatSlider(value=number._middle, description="core", **settings, **look)
 
         def moved(change: Any) -> None:
             """The slider that was moved pushes the other, so that the core stays in the support."""
@@ -122,7 +120,7 @@ class Explorer:
 
 def reshaped(number: FuzzyNumber, support: tuple[float, float], middle: float) -> FuzzyNumber:
     """A number of the same shape, stretched on each side of its middle to a new support."""
-    levels, (low, high), centre = number._outline_levels, number.support, sum(number.core) / 2
+    levels, (low, high), centre = number._outline_levels, number.support, number._middle
     lower, upper = number.cut(levels)
     left = (centre - lower) / (centre - low) if low < centre else 1 - levels
     right = (upper - centre) / (high - centre) if centre < high else 1 - levels

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from fuzzyepi.errors import ComputationError, InputError, warn
+from fuzzyepi.errors import ComputationError, InputError
 from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.fuzzy.sugeno import SugenoIntegral, integral_of
 from fuzzyepi.models.load_profile import LoadProfile
 from fuzzyepi.models.problem import Problem
-from fuzzyepi.models.reproduction import NextGeneration
+from fuzzyepi.models.reproduction import NextGeneration, generation_with_warnings
 from fuzzyepi.models.values import crisp
 from fuzzyepi.models.viral_load import LOAD
 from fuzzyepi.zadeh.extension import Extension
@@ -38,9 +38,7 @@ class FuzzyR0(FuzzyQuantity):
         if k is not None and (problem.viral_load is None or crisp(k) <= 0):
             raise InputError("k scales the Sugeno R0: it must be positive, and needs a viral load")
         self._problem, self._k = problem, k
-        generation = NextGeneration(problem)
-        for note in generation.notes:
-            warn(note)
+        generation = generation_with_warnings(problem)
         self.central = float(generation.r0(problem.centre[None])[0])
         """R0 with each input at the middle of its core."""
         objective = scalar_objective(generation.r0, R0_TOLERANCE)

@@ -39,8 +39,7 @@ class Sensitivity:
         width = self._whole[1] - self._whole[0]
         self._rows = []
         for key, number in extension.inputs.items():
-            middle = sum(number.core) / 2
-            low, high = cut({key: interval(middle, middle)})
+            low, high = cut({key: interval(number._middle, number._middle)})
             self._rows.append(
                 (key, low, high, max(0.0, 1 - (high - low) / width) if width else 0.0)
             )

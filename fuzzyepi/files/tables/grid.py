@@ -171,8 +171,10 @@ def read_grid(
 
 def or_example(path: FilePath) -> FilePath:
     """The file, or failing that the bundled table of that name."""
+    if os.path.exists(path):
+        return path
     examples = {example.name: example for example in bundled_folder("examples").glob("*.csv")}
-    return path if os.path.exists(path) else examples.get(str(path), path)
+    return examples.get(str(path), path)
 
 
 def _sheet_frame(

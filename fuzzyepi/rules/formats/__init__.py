@@ -22,3 +22,10 @@ def format_of(path: FilePath) -> str | None:
     """The format that a file's name announces."""
     ending = Path(path).suffix.lower().lstrip(".")
     return ending if ending in _MODULES else None
+
+
+def format_to_write(path: FilePath) -> str:
+    """The format of a file that is to be written, which its name must announce."""
+    if (format := format_of(path)) is None:
+        raise InputError(f"{path}: the name must end in .rules, .fis, .fcl or .fll")
+    return format

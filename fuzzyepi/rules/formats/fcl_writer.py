@@ -43,6 +43,7 @@ class _StandardSpeller(fuzzylite.FuzzyliteSpeller):
 
 class _Standard:
     operators: Mapping[str, str] = fcl_names.STANDARD_OPERATORS
+    methods_for_values: Mapping[str, str] = {"COGS": "centroid"} | fcl_names.METHODS_FOR_SETS
 
     def __init__(self, base: Definition) -> None:
         self.base = base
@@ -97,9 +98,7 @@ class _Standard:
         return [*items, f"RANGE := ({number_text(variable.low)} .. {number_text(variable.high)})"]
 
     def method(self, output: Variable) -> str:
-        methods = fcl_names.METHODS_FOR_SETS
-        if output.is_discrete:
-            methods = {"COGS": "centroid"} | methods
+        methods = self.methods_for_values if output.is_discrete else fcl_names.METHODS_FOR_SETS
         if (name := their_name(output.defuzzifier, methods)) is None:
             raise cannot_hold(".fcl", f"the {output.defuzzifier} of {quoted(output.name)}")
         return name
@@ -124,16 +123,11 @@ class _Standard:
 
 class _Fuzzylite(_Standard):
     operators = fcl_names.FUZZYLITE_OPERATORS
+    methods_for_values = fcl_names.METHODS_FOR_VALUES
 
     def rule_lines(self) -> list[str]:
         speller = fuzzylite.FuzzyliteSpeller(self.base, ".fcl")
         return [f"  RULE {n} : {speller.rule(r)}" for n, r in enumerate(self.base.rules, 1)]
-
-    def method(self, output: Variable) -> str:
-        methods = fcl_names.METHODS_FOR_VALUES if output.is_discrete else fcl_names.METHODS_FOR_SETS
-        if (name := their_name(output.defuzzifier, methods)) is None:
-            raise cannot_hold(".fcl", f"the {output.defuzzifier} of {quoted(output.name)}")
-        return name
 
     def settings(self, variable: Variable, is_output: bool) -> list[str]:
         if variable.clip and not is_output:
