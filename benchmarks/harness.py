@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import fuzzyepi as fe
-from fuzzyepi.files.layout import text_table
+from fuzzyepi.results import text_table
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

@@ -15,8 +15,8 @@ from fuzzyepi.fuzzy.sugeno import sugeno as sugeno
 from fuzzyepi.models import closed_forms as closed_forms
 from fuzzyepi.models.model import Model as Model
 from fuzzyepi.models.viral_load import ViralLoad as ViralLoad
-from fuzzyepi.rules.loading import load_rules as load_rules
-from fuzzyepi.rules.rulebase import RuleBase as RuleBase
+from fuzzyepi.rulebase import RuleBase as RuleBase
+from fuzzyepi.rulebase import load_rules as load_rules
 from fuzzyepi.scenario import Scenario as Scenario
 from fuzzyepi.scenario import load as load
 from fuzzyepi.solvers.timescale import TimeScale as TimeScale

@@ -1,11 +1,16 @@
 """The errors and the warning that fuzzyepi raises, and help with wording them."""
 
 import difflib
+import functools
+import inspect
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class FuzzyEpiError(Exception):
@@ -56,11 +61,33 @@ def listed(names: Iterable[object], limit: int = 12) -> str:
     return ", ".join(items[:limit]) + more
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest known one, or the choices."""
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that was probably meant, if any is close."""
+    by_folded = {choice.casefold(): choice for choice in reversed(list(known))}
+    close = difflib.get_close_matches(str(name)[:200].casefold(), by_folded, n=1)
+    return by_folded[close[0]] if close else None
+
+
+def suggestion(name: str, known: Iterable[str], otherwise: str | None = None) -> str:
+    """The end of a message about an unknown name: the nearest known one, or else the choices,
+    in whose place `otherwise` may stand."""
     known = list(known)
-    by_folded = {choice.casefold(): choice for choice in reversed(known)}
-    nearest = difflib.get_close_matches(str(name)[:200].casefold(), by_folded, n=1)
-    if nearest:
-        return f"; did you mean {quoted(by_folded[nearest[0]])}?"
+    if (meant := nearest(name, known)) is not None:
+        return f"; did you mean {quoted(meant)}?"
+    if otherwise is not None:
+        return otherwise
     return f"; expected one of {listed(known)}" if known else ""
+
+
+def checked_keywords(function: _Function) -> _Function:
+    """Answer a misspelt keyword argument with an `InputError` that names the nearest one."""
+    arguments = inspect.signature(function).parameters
+    keywords = [name for name, each in arguments.items() if each.kind is each.KEYWORD_ONLY]
+
+    @functools.wraps(function)
+    def checked(*values: Any, **named: Any) -> Any:
+        for name in named.keys() - arguments.keys():
+            raise InputError(f"unknown option {quoted(name)}{suggestion(name, keywords)}")
+        return function(*values, **named)
+
+    return cast(_Function, checked)

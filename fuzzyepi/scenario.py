@@ -7,38 +7,42 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from fuzzyepi.errors import InputError, located, quoted
-from fuzzyepi.files.layout import html_table
+from fuzzyepi.errors import InputError, checked_keywords, located, quoted
+from fuzzyepi.expressions.values import Value
+from fuzzyepi.files.toml import write_toml
 from fuzzyepi.models.model import Model
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.scenario_file import read_scenario
-from fuzzyepi.models.trajectory import Trajectory, simulate, warn_if_negative
-from fuzzyepi.models.values import Value
+from fuzzyepi.models.schema import Declaration, from_plain, to_plain
+from fuzzyepi.models.trajectory import Trajectory, checked_solution
 from fuzzyepi.models.viral_load import ViralLoad
-from fuzzyepi.zadeh import outbreak
+from fuzzyepi.optimize.region import AlphaBox
+from fuzzyepi.results import Shown, Summary, Table
 from fuzzyepi.zadeh.flow import flow_envelope
+from fuzzyepi.zadeh.outbreak import FuzzyProblem
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from matplotlib.axes import Axes
 
+    from fuzzyepi.analysis.load_profile import LoadProfile
+    from fuzzyepi.analysis.report import Analysis
     from fuzzyepi.arrays import Floats, Progress
     from fuzzyepi.files.text import FilePath
-    from fuzzyepi.fitting.collection import Fits
-    from fuzzyepi.fitting.observations import Observe
+    from fuzzyepi.fitting.data.observations import Observe
+    from fuzzyepi.fitting.many.collection import Fits
     from fuzzyepi.fitting.result import Fit
     from fuzzyepi.fuzzy.measures import Measure
     from fuzzyepi.fuzzy.numbers import FuzzyNumber
-    from fuzzyepi.models.analysis import Analysis
-    from fuzzyepi.models.load_profile import LoadProfile
     from fuzzyepi.solvers.timescale import TimeScale
     from fuzzyepi.zadeh.control import Control
     from fuzzyepi.zadeh.envelope import Envelope
     from fuzzyepi.zadeh.expectation import Expectation
-    from fuzzyepi.zadeh.quantity import FuzzyQuantity
     from fuzzyepi.zadeh.r0 import FuzzyR0
 
 
-class Scenario:
+class Scenario(FuzzyProblem, Shown):
     """A model, the values of its parameters and compartments, and the times to report.
 
     A value is a number, a fuzzy number, or an expression of other values such as "1 - I". The
@@ -66,16 +70,61 @@ class Scenario:
         if not isinstance(viral_load, ViralLoad | None):
             raise InputError(f"viral_load: expected a ViralLoad, found {quoted(viral_load)}")
         self._problem = Problem(
-            model,
-            parameters,
-            initial,
-            time,
-            outputs=outputs,
-            order=order,
-            scale=scale,
-            viral_load=viral_load,
+            Declaration(
+                model=model,
+                parameters=parameters,
+                initial=initial,
+                time=time,
+                outputs=outputs,
+                order=order,
+                scale=scale,
+                viral_load=viral_load,
+                title=title,
+            )
         )
         self.title = title
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Scenario:
+        """The scenario that plain data declare.
+
+        Parameters
+        ----------
+        document : mapping
+            The sections of a scenario file, as `to_dict` gives them.
+
+        Returns
+        -------
+        Scenario
+        """
+        if not isinstance(document, Mapping):
+            raise InputError(f"expected a dict of a scenario's sections, found {quoted(document)}")
+        return cls(**from_plain(document))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario as plain data, from which `from_dict` gives it back without loss.
+
+        Returns
+        -------
+        dict
+            The sections of a scenario file, made of texts, finite numbers, lists and dicts.
+        """
+        return to_plain(self._problem.given | {"title": self.title})
+
+    def save(self, path: FilePath) -> None:
+        """Write a scenario file, which `load` reads back without loss.
+
+        Parameters
+        ----------
+        path : path
+            A name that ends in ``.toml``.
+        """
+        if not str(path).lower().endswith(".toml"):
+            raise InputError(f"{path}: the name of a scenario file must end in .toml")
+        write_toml(path, self.to_dict())
+
+    def _region(self, effort: float = 1) -> AlphaBox:
+        return AlphaBox(self._problem.inputs, effort=effort)
 
     @property
     def model(self) -> Model:
@@ -102,7 +151,7 @@ class Scenario:
     @property
     def scale(self) -> TimeScale | None:
         """The time scale, or None in ordinary time."""
-        return self._problem.scale
+        return self._problem.given["scale"]
 
     def with_values(self, values: Mapping[str, Value] | None = None, /, **more: Value) -> Scenario:
         """A copy in which some parameters, initial values, the load `v` or the `order` differ."""
@@ -111,22 +160,19 @@ class Scenario:
         changed.title = self.title
         return changed
 
-    def simulate(self) -> Trajectory:
-        """The solution with each fuzzy input at the middle of its core."""
-        centre = self._problem.centre
-        solution = simulate(self._problem, centre, self.title)
-        warn_if_negative(self._problem, solution.values, lambda *_: centre, solution.values)
-        return solution
+    def simulate(self, *, variables: str | Sequence[str] | None = None) -> Trajectory:
+        """The solution, or some `variables`, with each fuzzy input at the middle of its core."""
+        return checked_solution(self._problem, self._problem.centre, self.title)._only(variables)
 
     def analyze(self) -> Analysis:
         """R0, the equilibria and their stability, with each fuzzy input at its core's middle."""
-        from fuzzyepi.models.analysis import analyze
+        from fuzzyepi.analysis.report import analyze
 
         return analyze(self._problem, self.title)
 
     def effective_r(self) -> Trajectory:
         """The effective reproduction number "R_eff" along the solution that `simulate` gives."""
-        from fuzzyepi.models.analysis import effective_trajectory
+        from fuzzyepi.analysis.r0.effective import effective_trajectory
 
         return effective_trajectory(self._problem, self.title)
 
@@ -134,7 +180,7 @@ class Scenario:
         self, x: str | None = None, y: str | None = None, ax: Axes | None = None
     ) -> Axes:
         """Draw two compartments' phase plane: directions, nullclines, solution, equilibria."""
-        from fuzzyepi.models.phase import plot_phase
+        from fuzzyepi.analysis.phase import plot_phase
 
         return plot_phase(self._problem, x, y, self.title, ax)
 
@@ -142,17 +188,19 @@ class Scenario:
         self,
         alphas: ArrayLike | None = None,
         *,
+        variables: str | Sequence[str] | None = None,
         method: str = "search",
         effort: float = 1,
         progress: Progress | None = None,
     ) -> Envelope:
         """The α-level envelopes, by default at α = 0, 0.1, …, 1.
 
-        `effort` multiplies the search's samples. The methods "corners" and "sample" are there for
-        comparison, and can miss the extremes by far.
+        Only the `variables` that are named are searched. `effort` multiplies the search's samples.
+        The methods "corners" and "sample" are there for comparison, and can miss by far.
         """
+        region = AlphaBox(self._problem.inputs, method, effort)
         return flow_envelope(
-            self._problem, alphas, title=self.title, method=method, effort=effort, progress=progress
+            self._problem, region, alphas, variables=variables, title=self.title, progress=progress
         )
 
     def r0(
@@ -161,7 +209,7 @@ class Scenario:
         """R0 as a fuzzy number; with a viral load, also the Sugeno R0 on the scale `k`."""
         from fuzzyepi.zadeh.r0 import FuzzyR0
 
-        return FuzzyR0(self._problem, alphas, k, effort)
+        return FuzzyR0(self._problem, self._region(effort), alphas, k)
 
     def expect(
         self,
@@ -188,31 +236,9 @@ class Scenario:
 
     def load_profile(self) -> LoadProfile:
         """R0, the bifurcation load and the endemic level against the viral load."""
-        from fuzzyepi.models.load_profile import LoadProfile
+        from fuzzyepi.analysis.load_profile import LoadProfile
 
         return LoadProfile(self._problem)
-
-    def peak(
-        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
-    ) -> FuzzyQuantity:
-        """The highest value of a variable over the time span, also between the output times."""
-        return outbreak.peak(self._problem, variable, alphas, effort)
-
-    def peak_time(
-        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
-    ) -> FuzzyQuantity:
-        """When a variable is at its highest."""
-        return outbreak.peak_time(self._problem, variable, alphas, effort)
-
-    def final(
-        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
-    ) -> FuzzyQuantity:
-        """A variable at the last time."""
-        return outbreak.final(self._problem, variable, alphas, effort)
-
-    def exceedance(self, variable: str, capacity: float) -> outbreak.Exceedance:
-        """The possibility and necessity that a variable ever exceeds a capacity."""
-        return outbreak.exceedance(self.peak(variable), capacity)
 
     def control(
         self, parameter: str | None = None, *, alpha: float = 0, among: Iterable[str] | None = None
@@ -225,45 +251,139 @@ class Scenario:
 
         return control(self._problem, parameter, alpha, among)
 
-    def fit(self, data: Any, observe: Observe, **options: Any) -> Fit:
+    def fit(
+        self,
+        data: Any,
+        observe: Observe,
+        *,
+        likelihood: str = "least-squares",
+        reporting: float | str | FuzzyNumber = 1,
+        origin: float | None = None,
+        period: float | str | None = None,
+        since: float | None = None,
+        until: float | None = None,
+        starts: int = 16,
+    ) -> Fit:
         """Fit each fuzzy input, within its support, to a table of cases.
 
-        `observe` maps what the model gives to a series of `data`, as in {"I": "cases"}. The options
-        are `likelihood`, `reporting`, `origin`, `period`, `since`, `until` and `starts`.
+        Parameters
+        ----------
+        data : path, DataFrame or what `read_cases` returns
+            The table.
+        observe : mapping
+            From a variable, or "new(X)" for the new cases of each period, to its series.
+        likelihood : {"least-squares", "poisson", "negative-binomial"}
+            How the data scatter about the model.
+        reporting : float or fuzzy number
+            The fraction of cases that the data hold. It is fitted too if it is fuzzy.
+        origin : float, optional
+            The table's time at which the scenario starts.
+        period : float or "gap", optional
+            The time that a count of new cases covers.
+        since, until : float, optional
+            The first and last time whose rows are used.
+        starts : int
+            The number of local searches.
+
+        Returns
+        -------
+        Fit
         """
         from fuzzyepi.fitting.fit import fit
+        from fuzzyepi.fitting.settings import checked_settings
 
-        return fit(self._problem, data, observe, **options)
+        window = {"origin": origin, "period": period, "since": since, "until": until}
+        settings = checked_settings(
+            likelihood=likelihood, reporting=reporting, starts=starts, **window
+        )
+        return fit(self._problem, data, observe, settings)
 
-    def fit_each(self, data: Any, observe: Observe, **options: Any) -> Fits:
-        """Fit every series of a table by itself, on all cores or on an `executor`.
+    @checked_keywords
+    def fit_each(
+        self,
+        data: Any,
+        observe: Observe,
+        *,
+        likelihood: str = "least-squares",
+        reporting: float | str | FuzzyNumber = 1,
+        origin: float | None = None,
+        period: float | str | None = None,
+        since: float | None = None,
+        until: float | None = None,
+        starts: int = 16,
+        values: Any = None,
+        columns: Mapping[str, str] | None = None,
+        decimal: str | None = None,
+        alphas: ArrayLike | None = None,
+        executor: Executor | str | None = None,
+        journal: FilePath | None = None,
+        progress: Progress | None = None,
+    ) -> Fits:
+        """Fit every series of a table by itself. One that fails is recorded, and the rest go on.
 
-        Besides those of `fit`, the options are `values`, `columns`, `decimal`, `alphas`,
-        `executor`, `journal` and `progress`.
+        Parameters
+        ----------
+        data, observe, likelihood, reporting, origin, period, since, until, starts
+            As for `fit`.
+        values : path or DataFrame, optional
+            A row for each series, and a column for each value that differs between them.
+        columns : mapping, optional
+            The column of `values` for each name, where it is called otherwise.
+        decimal : {"point", "comma"}, optional
+            The tables' decimal mark, if in doubt.
+        alphas : array_like, optional
+            The levels of the cuts that are recorded.
+        executor : concurrent.futures.Executor or str, optional
+            Where to run, or the address of a Dask scheduler. By default, on the local cores.
+        journal : path, optional
+            Finished fits are added to this file, and those found there are not repeated.
+        progress : callable, optional
+            Called with the share done.
+
+        Returns
+        -------
+        Fits
         """
-        from fuzzyepi.fitting.many import fit_each
+        from fuzzyepi.fitting.many.each import fit_each
+        from fuzzyepi.fitting.settings import checked_settings
 
-        return fit_each(self._problem, data, observe, **options)
+        window = {"origin": origin, "period": period, "since": since, "until": until}
+        settings = checked_settings(
+            likelihood=likelihood, reporting=reporting, starts=starts, **window
+        )
+        return fit_each(
+            self._problem,
+            data,
+            observe,
+            settings,
+            values=values,
+            columns=columns,
+            decimal=decimal,
+            alphas=alphas,
+            executor=executor,
+            journal=journal,
+            progress=progress,
+        )
 
     def explore(self, variable: str | None = None) -> Any:
         """Sliders for the fuzzy inputs that redraw the envelope and R0, in a notebook."""
-        from fuzzyepi.zadeh.explorer import Explorer
+        from fuzzyepi.zadeh.sliders import Sliders
 
-        return Explorer(self._problem, variable).widget
+        return Sliders(self._problem, variable).widget
 
     def __repr__(self) -> str:
         title = f" {self.title!r}" if self.title else ""
         fuzzy = ", ".join(self.inputs) or "none"
         return f"<Scenario{title} of {', '.join(self.variables)}; fuzzy inputs: {fuzzy}>"
 
-    def _repr_html_(self) -> str:
-        given = self._problem.given
+    def _summary(self) -> Summary:
+        given: Mapping[str, Any] = self._problem.given
         rows = [(name, value) for name, value in (given["parameters"] or {}).items()]
         rows += [(f"initial {name}", value) for name, value in given["initial"].items()]
         optional = ("order", "scale", "viral_load")
         rows += [(key, given[key]) for key in optional if given[key] is not None]
         rows.append(("time", f"{self.times[0]:g} to {self.times[-1]:g}, {len(self.times)} points"))
-        return html_table(self.title, ["name", "value"], rows)
+        return [self.title, Table(["name", "value"], rows)]
 
 
 def load(path: FilePath) -> Scenario:

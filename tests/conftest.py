@@ -5,6 +5,7 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+import fuzzyepi as fe
 from fuzzyepi.cli.app import run
 
 matplotlib.use("agg")
@@ -56,3 +57,13 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return Path(__file__).parent / "rules" / "data"
+
+
+@pytest.fixture(scope="session")
+def growth(samples):
+    return fe.load_rules(samples / "growth.rules")

@@ -17,7 +17,9 @@ def spelled(name, value):
         return name
     if inspect.isclass(value) and issubclass(value, Exception):
         return name
-    return f"{name}({', '.join(inspect.signature(value).parameters)})"
+    signature = inspect.signature(value)
+    arguments = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    return f"{name}{inspect.Signature(arguments)}"
 
 
 def results():
@@ -30,7 +32,16 @@ def results():
         *(scenario.simulate(), scenario.envelope([0]), scenario.final("I", [0]), scenario.expect()),
         *(r0, r0.sugeno_integral, r0.sensitivity(), scenario.load_profile(), scenario.control()),
         *(scenario.exceedance("I", 1), analysis, analysis.equilibria[0]),
-        *(base, run, run.compare(run), base.equilibria()[0], explanation, explanation.fired[0]),
+        scenario.effective_r(),
+        *(
+            base,
+            base.equilibria(),
+            run,
+            run.compare(run),
+            base.equilibria()[0],
+            explanation,
+            explanation.fired[0],
+        ),
         *(report, report.findings[0], report.gaps[0], cases),
         amazon.fit(cases, {"cases": "cases"}),
         amazon.fit_each(cases.select("cases"), "cases"),
@@ -39,8 +50,12 @@ def results():
 
 
 def commands(name, command):
-    flags = sorted(flag for option in command.params for flag in option.opts if flag[0] == "-")
-    yield " ".join([name, *flags])
+    yield " ".join(
+        [name, *(each.name.upper() for each in command.params if each.opts[0][0] != "-")]
+    )
+    for option in command.params:
+        default = "" if option.default is None or option.default is False else f"={option.default}"
+        yield from (f"{name} {flag}{default}" for flag in option.opts if flag[0] == "-")
     for child, below in getattr(command, "commands", {}).items():
         yield from commands(f"{name} {child}", below)
 
@@ -58,6 +73,20 @@ def interface():
 
 def test_the_interface_is_the_released_one(data, recwarn):
     assert interface() == (data / "public.txt").read_text(encoding="utf-8").splitlines()
+
+
+def test_no_option_hides_from_the_pin(data):
+    lines = (data / "public.txt").read_text(encoding="utf-8").splitlines()
+    # These take the user's own names.
+    assert [line.partition("(")[0] for line in lines if "**" in line] == [
+        "RuleBase.explain",
+        "Scenario.with_values",
+    ]
+
+
+def test_models_and_rule_bases_rest_in_one_kind_of_equilibrium():
+    of_rules, of_model = fe.load_rules("si").equilibria(), fe.load("sir").analyze().equilibria
+    assert type(of_rules[0]) is type(of_model[0])
 
 
 def test_type_checkers_and_the_manual_know_every_name():

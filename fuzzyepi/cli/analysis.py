@@ -45,30 +45,13 @@ def analyze(
     if len(pair) != 2:
         raise InputError(f"--phase: expected two compartments, such as S,I, not {quoted(phase)}")
     opened = open_scenario(scenario, values)
-    flags: dict[str, Any] = {"csv": csv, "json": json, "plot": plot}
     if effective:
         curve = opened.effective_r()
-        deliver(
-            **flags,
-            summary=curve.__str__,
-            rows=curve._table,
-            record=lambda: {"time": curve.times, "effective_r": curve.values[0]},
-            picture=lambda: _with_threshold(curve.plot()),
-        )
+        deliver(curve, csv, json, plot, picture=curve.plot)
         return
     found = opened.analyze()
     if csv is not None or json:
         for note in found.notes:
             say(f"note: {note}", aside=True)
-    deliver(
-        **flags,
-        summary=found.__str__,
-        rows=found._table,
-        record=found._record,
-        picture=opened.model.plot if diagram else lambda: opened.plot_phase(*pair),
-    )
-
-
-def _with_threshold(ax: Any) -> Any:
-    ax.axhline(1, color="0.5", linewidth=0.8, linestyle=":")
-    return ax
+    picture = opened.model.plot if diagram else lambda: opened.plot_phase(*pair)
+    deliver(found, csv, json, plot, picture=picture)

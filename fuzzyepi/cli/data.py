@@ -60,17 +60,4 @@ def data(
             cases.times, cases.values, cases.labels, time_label(cases.unit, cases.origin)
         )
 
-    deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
-        summary=lambda: repr(cases),
-        rows=lambda: (("series", "time", "value"), cases._rows()),
-        record=lambda: {
-            "unit": cases.unit,
-            "origin": cases.origin,
-            "times": cases.times,
-            "series": dict(zip(cases.labels, cases.values, strict=True)),
-        },
-        picture=picture,
-    )
+    deliver(cases, csv, json, plot, picture=picture)

@@ -99,28 +99,24 @@ def fit(
         _deliver_fit(_loaded(scenario), levels, csv, json, plot, forecast, save)
         return
 
-    problem = open_scenario(scenario, changes)._problem
+    opened = open_scenario(scenario, changes)
     cases = read_cases(data, **reading)
     cases = cases if series is None else cases.select(series)
     if not observe:
-        likely = (problem.model.infected or problem.variables)[-1]
+        likely = (opened.model.infected or opened.variables)[-1]
         raise InputError(
             f"say what the data observe, as in --observe {likely}=LABEL or "
             f"--observe 'new({likely})=LABEL'; the variables are "
-            f"{listed(problem.variables)}, and the series are {listed(cases.labels, 6)}"
+            f"{listed(opened.variables)}, and the series are {listed(cases.labels, 6)}"
         )
     options = {name: value for name, value in options.items() if value is not None}
     if each:
         from fuzzyepi.cli.fit_each import fit_every_series
 
         options |= {"values": values, "decimal": decimal, "alphas": levels, "executor": scheduler}
-        fit_every_series(problem, cases, observe, options, column, journal, csv, json)
+        fit_every_series(opened, cases, observe, options, column, journal, csv, json)
         return
-    from fuzzyepi.fitting.fit import fit as fit_one
-
-    _deliver_fit(
-        fit_one(problem, cases, observe, **options), levels, csv, json, plot, forecast, save
-    )
+    _deliver_fit(opened.fit(cases, observe, **options), levels, csv, json, plot, forecast, save)
 
 
 def _refuse(given: dict[str, Any], reason: str) -> None:
@@ -146,7 +142,7 @@ def _deliver_fit(
     forecast: Path | None,
     save: Path | None,
 ) -> None:
-    from fuzzyepi.fitting.record import COLUMNS, cut_rows
+    from fuzzyepi.fitting.result import at_levels
 
     if save is not None:
         result.save(save)
@@ -156,14 +152,7 @@ def _deliver_fit(
         with progress_bar("Searching the forecast") as progress:
             bands = result.forecast(levels, progress=progress)
     if forecast is not None and bands is not None:
-        deliver(csv=forecast, summary=str, rows=bands._table)
+        deliver(bands, forecast)
     if csv or json or plot or str(forecast) != "-":
-        deliver(
-            csv=csv,
-            json=json,
-            plot=plot,
-            summary=result.__str__,
-            rows=lambda: (COLUMNS, cut_rows(result._record(levels))),
-            record=lambda: result._record(levels),
-            picture=lambda: result.plot(forecast=bands),
-        )
+        cuts = at_levels(result, levels)
+        deliver(cuts, csv, json, plot, picture=lambda: result.plot(forecast=bands))

@@ -12,15 +12,12 @@ from fuzzyepi.cli.options import assignments
 from fuzzyepi.cli.output import deliver, progress_bar, say
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.tables.cases import Cases
-from fuzzyepi.fitting.collection import COLUMNS
-from fuzzyepi.fitting.declaration import declared
-from fuzzyepi.fitting.journal import fingerprint
-from fuzzyepi.fitting.many import fit_each
-from fuzzyepi.models.problem import Problem
+from fuzzyepi.fitting.many.journal import fingerprint
+from fuzzyepi.scenario import Scenario
 
 
 def fit_every_series(
-    problem: Problem,
+    scenario: Scenario,
     cases: Cases,
     observe: list[str],
     options: dict[str, Any],
@@ -32,7 +29,7 @@ def fit_every_series(
     """Without a named journal, one is kept in the working folder until the result is delivered."""
     choices = {name: value for name, value in options.items() if name != "executor"}
     work = fingerprint(
-        declared(problem), os.path.abspath(cases.source), cases.labels, observe, choices
+        scenario.to_dict(), os.path.abspath(cases.source), cases.labels, observe, choices
     )
     path = journal or Path(f"fuzzyepi-{work[:8]}.journal")
     if journal is None and not os.access(".", os.W_OK):
@@ -40,21 +37,15 @@ def fit_every_series(
     try:
         with _progress(f"Fitting {cases.source}") as progress:
             paired = assignments(columns)
-            fits = fit_each(
-                problem, cases, observe, columns=paired, journal=path, progress=progress, **options
+            fits = scenario.fit_each(
+                cases, observe, columns=paired, journal=path, progress=progress, **options
             )
     except KeyboardInterrupt:
         if path.exists():
             say(f"Stopped. Finished fits are in {path}; the same command goes on.", aside=True)
         raise
-    if len(fits):
-        deliver(
-            csv=csv,
-            json=json,
-            summary=lambda: f"{fits}\n\nAdd --csv FILE for the cuts and notes of every series.",
-            rows=lambda: (COLUMNS, fits._rows()),
-            record=fits._record,
-        )
+    if len(fits) and deliver(fits, csv, json):
+        say("\nAdd --csv FILE for the cuts and notes of every series.")
     if journal is None:
         path.unlink(missing_ok=True)
     if not len(fits):

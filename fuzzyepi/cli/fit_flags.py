@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fuzzyepi.cli.options import _table_destination
+from fuzzyepi.cli.options import table_destination
 
 
 def _flag(name: str, metavar: str, text: str, **more: Any) -> Any:
@@ -40,12 +40,12 @@ Starts = Annotated[int | None, _flag("--starts", "N", "Local searches to start. 
 ForecastFile = Annotated[
     Path | None,
     _flag(
-        "--forecast", "FILE", "Write the forecast's envelope as CSV.", callback=_table_destination
+        "--forecast", "FILE", "Write the forecast's envelope as CSV.", callback=table_destination
     ),
 ]
 SaveFile = Annotated[
     Path | None,
-    _flag("--save", "FILE.json", "Write the fit, to be loaded again.", callback=_table_destination),
+    _flag("--save", "FILE.json", "Write the fit, to be loaded again.", callback=table_destination),
 ]
 Each = Annotated[bool, typer.Option("--each", help="Fit every series of the table by itself.")]
 ValuesFile = Annotated[

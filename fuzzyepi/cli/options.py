@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from fuzzyepi.scenario import Scenario
 
 
-def _table_destination(path: Path | None) -> Path | None:
+def table_destination(path: Path | None) -> Path | None:
     if path is not None and str(path) != "-":
         check_writable(path)
     return path
@@ -43,7 +43,7 @@ CsvFile = Annotated[
         "--csv",
         metavar="FILE",
         help="Write a table; - is standard output.",
-        callback=_table_destination,
+        callback=table_destination,
     ),
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Write an object to standard output.")]
@@ -102,11 +102,11 @@ def name_list(text: str | None) -> list[str] | None:
 
 def variable_names(text: str | None, scenario: Scenario) -> list[str]:
     """The variables that `--variables` lists, or all."""
-    if (names := name_list(text)) is None:
-        return list(scenario.variables)
+    from fuzzyepi.models.problem import variable_indices
+
     with located("--variables"):
-        indices = [scenario._problem.index(name) for name in names]
-    return [scenario.variables[index] for index in dict.fromkeys(indices)]
+        indices = variable_indices(name_list(text), scenario.variables)
+    return [scenario.variables[index] for index in indices]
 
 
 def number(text: str, what: str) -> float:

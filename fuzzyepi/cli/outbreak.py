@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -24,7 +24,6 @@ from fuzzyepi.errors import InputError, listed, quoted, suggestion
 if TYPE_CHECKING:
     from fuzzyepi.scenario import Scenario
 
-_QUANTITIES = ("peak", "peak_time", "final")
 
 Variable = Annotated[
     str | None,
@@ -52,49 +51,11 @@ def outbreak(
     plot: PlotFile = None,
 ) -> None:
     """Find the fuzzy peak, peak time and final value."""
-    from fuzzyepi.files.layout import text_table
-    from fuzzyepi.zadeh.outbreak import exceedance
+    from fuzzyepi.zadeh.outbreak import Outbreak
 
     opened = open_scenario(scenario, values)
-    name, levels = _variable(opened, variable), alpha_levels(alphas)
-    found = {key: getattr(opened, key)(name, levels, effort=effort) for key in _QUANTITIES}
-    risk = None if capacity is None else exceedance(found["peak"], capacity)
-
-    def summary() -> str:
-        spans = [
-            [alpha, *("{:.6g} to {:.6g}".format(*number.cut(alpha)) for number in found.values())]
-            for alpha in found["peak"].alphas
-        ]
-        table = text_table(["alpha", *(number.name for number in found.values())], spans)
-        if risk is None:
-            return table
-        return (
-            f"{table}\n\nThat {name} ever exceeds {capacity:g} has possibility "
-            f"{risk.possibility:.3g} and necessity {risk.necessity:.3g}."
-        )
-
-    def picture() -> Any:
-        from fuzzyepi.plot.canvas import panels
-        from fuzzyepi.plot.membership import mark_threshold
-
-        axes = [number.plot(ax) for number, ax in zip(found.values(), panels(3), strict=True)]
-        return axes if capacity is None else mark_threshold(axes[0], capacity, "capacity")
-
-    deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
-        summary=summary,
-        rows=lambda: (
-            ("quantity", "alpha", "lower", "upper"),
-            [(key, *row) for key, number in found.items() for row in number._rows()],
-        ),
-        record=lambda: (
-            {key: number._records() for key, number in found.items()}
-            | ({} if risk is None else {"exceedance": risk._asdict()})
-        ),
-        picture=picture,
-    )
+    found = Outbreak(opened, _variable(opened, variable), alpha_levels(alphas), effort, capacity)
+    deliver(found, csv, json, plot, picture=found.plot)
 
 
 def sensitivity(
@@ -108,22 +69,16 @@ def sensitivity(
     plot: PlotFile = None,
 ) -> None:
     """Rank the inputs by how much their vagueness matters."""
+    from fuzzyepi.zadeh.outbreak import QUANTITIES
+
     key = of.casefold().replace("-", "_")
-    if key not in ("r0", *_QUANTITIES):
+    if key not in ("r0", *QUANTITIES):
         raise InputError(
-            f"--of: unknown quantity {quoted(of)}{suggestion(of, ('r0', *_QUANTITIES))}"
+            f"--of: unknown quantity {quoted(of)}{suggestion(of, ('r0', *QUANTITIES))}"
         )
     if key == "r0" and variable is not None:
         raise InputError("--variable goes with --of peak, peak_time or final")
     opened = open_scenario(scenario, values)
     named = [] if key == "r0" else [_variable(opened, variable)]
     found = getattr(opened, key)(*named, [alpha]).sensitivity(alpha)
-    deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
-        summary=found.__str__,
-        rows=found._table,
-        record=lambda: {"alpha": alpha, "narrowing": found.narrowing},
-        picture=found.plot,
-    )
+    deliver(found, csv, json, plot, picture=found.plot)

@@ -5,19 +5,17 @@ from __future__ import annotations
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.writing import replacing, to_json, write_csv
+from fuzzyepi.results import Result, table_of
 
 if TYPE_CHECKING:
     from fuzzyepi.arrays import Progress
-
-Rows = tuple[Sequence[str], Iterable[Sequence[object]]]
-"""A header and the rows under it."""
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 1.0
@@ -31,34 +29,36 @@ def say(text: str, *, aside: bool = False) -> None:
 
 
 def deliver(
-    *,
+    result: Result,
     csv: Path | None = None,
     json: bool = False,
     plot: Path | None = None,
-    summary: Callable[[], str],
-    rows: Callable[[], Rows] | None = None,
-    record: Callable[[], object] | None = None,
+    *,
     picture: Callable[[], Any] | None = None,
-) -> None:
-    """Write what the flags ask for, or else the summary. Each form is built only if needed."""
+) -> bool:
+    """Write what the flags ask for, or else print the summary; say whether that was printed."""
     if json and str(csv) == "-":
         raise InputError("--json and --csv - both need standard output; give --csv a file name")
-    if csv is not None and rows is not None:
-        if str(csv) == "-":
-            write_csv(sys.stdout, *rows())
-        else:
-            with replacing(csv) as scratch, open(scratch, "w", encoding="utf-8") as stream:
-                write_csv(stream, *rows())
-            say(f"Wrote {csv}", aside=True)
-    if json and record is not None:
-        say(to_json(record()))
+    if str(csv) == "-":
+        write_csv(sys.stdout, *table_of(result))
+    elif csv is not None:
+        with replacing(csv) as scratch, open(scratch, "w", encoding="utf-8") as stream:
+            write_csv(stream, *table_of(result))
+        say(f"Wrote {csv}", aside=True)
+    if json:
+        say(to_json(result.to_dict()))
     if plot is not None and picture is not None:
-        from fuzzyepi.plot.canvas import save
+        save_picture(picture(), plot)
+    if printed := csv is None and plot is None and not json:
+        say(str(result))
+    return printed
 
-        save(picture(), plot)
-        say(f"Wrote {plot}", aside=True)
-    if csv is None and plot is None and not json:
-        say(summary())
+
+def save_picture(axes: Any, path: Path) -> None:
+    from fuzzyepi.plot.canvas import save
+
+    save(axes, path)
+    say(f"Wrote {path}", aside=True)
 
 
 @contextmanager

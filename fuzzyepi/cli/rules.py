@@ -8,7 +8,7 @@ import typer
 from fuzzyepi.cli import rules_dynamics, rules_learning
 from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
 from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, check_destinations, name_list
-from fuzzyepi.cli.output import deliver, say
+from fuzzyepi.cli.output import deliver, save_picture, say
 from fuzzyepi.cli.rules_options import (
     Gap,
     Outside,
@@ -20,14 +20,12 @@ from fuzzyepi.cli.rules_options import (
     save_or_show,
 )
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.layout import text_table
 
 app = typer.Typer(
     help="Evaluate, simulate, check and learn rule bases.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-_SHOWN_ROWS = 30
 
 
 @app.command("eval")
@@ -47,7 +45,7 @@ def evaluate(
     json: JsonFlag = False,
 ) -> None:
     """Compute the outputs at a point, or for each row of a table."""
-    import numpy as np
+    from fuzzyepi.rulebase import responses
 
     check_destinations([csv], [file, table])
     base, given, read = open_rules(file, sampled, outside, gap), numbers(values), {}
@@ -58,22 +56,7 @@ def evaluate(
         if not wanted:
             raise InputError("every input has a value, so nothing is left to read from --table")
         read = read_columns(table, wanted, decimal=decimal, sheet=sheet, header=header)
-    results = base(read, **given)
-    inputs = {base._input_name(name): value for name, value in (read | given).items()}
-    named = {name: inputs[name] for name in base.inputs} | results
-    matrix = np.column_stack(np.broadcast_arrays(*named.values()))
-
-    def summary() -> str:
-        more = f"\n… {len(matrix):,} rows in all; --csv gives them" * (len(matrix) > _SHOWN_ROWS)
-        return text_table(list(named), matrix[:_SHOWN_ROWS].tolist()) + more
-
-    deliver(
-        csv=csv,
-        json=json,
-        summary=summary,
-        rows=lambda: (list(named), (row.tolist() for row in matrix)),
-        record=lambda: dict(zip(named, matrix.T if read else matrix[0], strict=True)),
-    )
+    deliver(responses(base, read, given), csv, json)
 
 
 app.command()(rules_dynamics.simulate)
@@ -92,16 +75,7 @@ def check(
 ) -> None:
     """Find gaps, conflicts, duplicates, idle rules and unused terms."""
     report = open_rules(file).check()
-    deliver(
-        csv=csv,
-        json=json,
-        summary=report.__repr__,
-        rows=lambda: (("kind", "finding"), (finding[:2] for finding in report.findings)),
-        record=lambda: {
-            "findings": [finding._asdict() for finding in report.findings],
-            "gaps": [gap._asdict() for gap in report.gaps],
-        },
-    )
+    deliver(report, csv, json)
     if strict and report.findings:
         raise typer.Exit(1)
 
@@ -118,20 +92,7 @@ def explain(
 ) -> None:
     """Show which rules fire at a point, and how strongly."""
     found = open_rules(file, sampled, outside).explain(**numbers(values))
-    header = ("rule", "strength", "text")
-    deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
-        summary=found.__repr__,
-        rows=lambda: (header, (rule[:3] for rule in found.fired)),
-        record=lambda: {
-            "inputs": found.inputs,
-            "outputs": found.outputs,
-            "fired": [dict(zip(header, rule[:3], strict=True)) for rule in found.fired],
-        },
-        picture=found.plot,
-    )
+    deliver(found, csv, json, plot, picture=found.plot)
 
 
 @app.command()
@@ -169,7 +130,7 @@ def plot(
         base.plot(axes[:count])
         return base.plot_response(moving, at, axes[count:])
 
-    deliver(plot=plot, summary=str, picture=picture)
+    save_picture(picture(), plot)
 
 
 @app.command()

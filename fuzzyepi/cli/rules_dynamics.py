@@ -1,11 +1,11 @@
 """The commands that run a rule base as a p-fuzzy system."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fuzzyepi.cli.options import Alphas, CsvFile, JsonFlag, PlotFile, alpha_levels
-from fuzzyepi.cli.output import deliver, progress_bar
+from fuzzyepi.cli.output import deliver, progress_bar, say
 from fuzzyepi.cli.rules_options import (
     Changes,
     Continuous,
@@ -18,7 +18,6 @@ from fuzzyepi.cli.rules_options import (
     open_rules,
     texts,
 )
-from fuzzyepi.cli.solutions import deliver_envelope
 from fuzzyepi.errors import InputError
 
 Start = Annotated[
@@ -57,7 +56,7 @@ def simulate(
     """Run x(k+1) = x(k) + Δx. If no rule fires, keep the steps so far and exit with status 1."""
     base, start, scenario = open_rules(file, sampled, outside, gap), numbers(values), None
     if compare is not None:
-        from fuzzyepi.rules.examples import as_table
+        from fuzzyepi.pfuzzy.examples import as_table
 
         scenario = open_classical(compare)
         shared = {name: x for name, x in start.items() if name in scenario.model.compartments}
@@ -76,22 +75,10 @@ def simulate(
         derived=texts(derived),
         changes=texts(changes),
     )
-    comparison = None if scenario is None else run.compare(scenario)
-
-    def record() -> dict[str, Any]:
-        found = {"step": list(range(len(run.times))), "values": {k: run[k] for k in run.variables}}
-        errors = {} if comparison is None else {"errors": comparison.errors}
-        return {**found, "stopped": run.stopped or None, **errors}
-
-    deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
-        summary=lambda: "\n\n".join(str(part) for part in (run, comparison) if part is not None),
-        rows=run._table,
-        record=record,
-        picture=(run if comparison is None else comparison).plot,
-    )
+    shown = run if scenario is None else run.compare(scenario)
+    if shown is not run and not (csv or json or plot):
+        say(f"{run}\n")
+    deliver(shown, csv, json, plot, picture=shown.plot)
     if run.stopped:
         raise typer.Exit(1)
 
@@ -125,7 +112,7 @@ def envelope(
             changes=texts(changes),
             progress=progress,
         )
-    deliver_envelope(found, list(found.variables), csv=csv, json=json, plot=plot)
+    deliver(found, csv, json, plot, picture=found.plot)
 
 
 def equilibria(
@@ -141,13 +128,4 @@ def equilibria(
     """Find the states where Δx = 0, and their stability."""
     base = open_rules(file)
     found = base.equilibria(numbers(values), continuous=continuous, changes=texts(changes))
-    deliver(
-        json=json,
-        summary=found.__repr__,
-        record=lambda: {
-            "equilibria": [
-                {**vars(one), "eigenvalues": [[z.real, z.imag] for z in one.eigenvalues]}
-                for one in found
-            ]
-        },
-    )
+    deliver(found, json=json)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -19,9 +19,6 @@ from fuzzyepi.cli.rules_options import (
     save_or_show,
     texts,
 )
-
-if TYPE_CHECKING:
-    from fuzzyepi.rules.rulebase import RuleBase
 
 Data = Annotated[
     list[str],
@@ -52,7 +49,7 @@ def learn(
     save: Saved = None,
 ) -> None:
     """Write a readable base from a model or a time series."""
-    from fuzzyepi.rules.rulebase import RuleBase
+    from fuzzyepi.rulebase import RuleBase, describe_misfit
 
     ins, outs = name_list(inputs or None), name_list(outputs or None)
     wanted = [*(ins or ()), *(outs or ())]
@@ -68,7 +65,7 @@ def learn(
             refine=refine,
             progress=progress,
         )
-    say(f"{len(base.rules):,} rules; {_distance(base, read, {})}", aside=True)
+    say(f"{len(base.rules):,} rules; {describe_misfit(base, read, {})}", aside=True)
     save_or_show(base, save)
 
 
@@ -83,13 +80,15 @@ def tune(
     save: Saved = None,
 ) -> None:
     """Keep the rules, and fit the terms to a model or to data."""
+    from fuzzyepi.rulebase import describe_misfit
+
     base, pairs = open_rules(file), texts(changes)
     options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "header": header}
     read = [_open(name, list(base.inputs), **options) for name in data]
-    say(f"Before: {_distance(base, read, pairs)}", aside=True)
+    say(f"Before: {describe_misfit(base, read, pairs)}", aside=True)
     with progress_bar("Tuning") as progress:
         tuned = base.tune(read, starts=starts, changes=pairs, progress=progress)
-    say(f"After: {_distance(tuned, read, pairs)}", aside=True)
+    say(f"After: {describe_misfit(tuned, read, pairs)}", aside=True)
     save_or_show(tuned, save)
 
 
@@ -105,9 +104,3 @@ def _open(name: str, wanted: list[str], **options: Any) -> Any:
     named = read_columns(path, wanted, **options) if wanted else {}
     others = read_columns(path, **options).items()
     return {key: column for key, column in others if folded(key) not in map(folded, named)} | named
-
-
-def _distance(base: RuleBase, data: list[Any], changes: dict[str, str]) -> str:
-    from fuzzyepi.rules.misfit import Misfit
-
-    return Misfit(base._base, data, changes).summary(base._engine)

@@ -15,7 +15,7 @@ from fuzzyepi.cli.output import say
 from fuzzyepi.files.writing import check_writable
 
 if TYPE_CHECKING:
-    from fuzzyepi.rules.rulebase import RuleBase
+    from fuzzyepi.rulebase import RuleBase
     from fuzzyepi.scenario import Scenario
 
 
@@ -66,7 +66,7 @@ def open_rules(
     file: str, sampled: int | None = None, outside: str = "warn", gap: str = "warn"
 ) -> RuleBase:
     """The base in a file, under the policies of the flags."""
-    from fuzzyepi.rules.loading import load_rules
+    from fuzzyepi.rulebase import load_rules
 
     return load_rules(file).using(sampled=sampled, outside=outside, gap=gap)
 

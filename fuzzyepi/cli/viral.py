@@ -39,23 +39,9 @@ def expect(
     opened = open_scenario(scenario, values)
     chosen = variable_names(variables, opened)
     found = opened.expect(chosen, measure=measure, over=over, population=population)
-    for remark in found._remarks() if csv or json or plot else ():
+    for remark in found.notes if csv or json or plot else ():
         say(remark, aside=True)
-
-    def record() -> dict[str, object]:
-        curves = dict(zip(("sugeno", "mean", "central"), found._curves(), strict=True))
-        by_name = {key: {name: curve[name] for name in chosen} for key, curve in curves.items()}
-        return {"time": found.times, **by_name, "populations": found.populations}
-
-    deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
-        summary=found.__str__,
-        rows=found._table,
-        record=record,
-        picture=found.plot,
-    )
+    deliver(found, csv, json, plot, picture=found.plot)
 
 
 def load_profile(
@@ -67,20 +53,4 @@ def load_profile(
 ) -> None:
     """Show R0 and the endemic level against the viral load."""
     found = open_scenario(scenario, values).load_profile()
-
-    def record() -> dict[str, object]:
-        return {
-            "classification": found._load.classification,
-            "bifurcation_loads": found.bifurcation_loads,
-            **dict(zip(found._table()[0], found._curves, strict=True)),
-        }
-
-    deliver(
-        csv=csv,
-        json=json,
-        plot=plot,
-        summary=found.__str__,
-        rows=found._table,
-        record=record,
-        picture=found.plot,
-    )
+    deliver(found, csv, json, plot, picture=found.plot)

@@ -92,7 +92,6 @@ def _decode_legacy(data: bytes, name: str, stray: int) -> str:
 
 def _similar_file(path: Path) -> str:
     try:
-        hint = suggestion(path.name, os.listdir(path.parent)[:5000])
+        return suggestion(path.name, os.listdir(path.parent)[:5000], otherwise="")
     except OSError:
         return ""
-    return hint if hint.endswith("?") else ""

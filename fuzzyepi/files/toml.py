@@ -1,5 +1,6 @@
-"""TOML files as people type them."""
+"""TOML files, read as people type them."""
 
+import json
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -7,6 +8,7 @@ from typing import Any
 
 from fuzzyepi.errors import InputError, quoted, suggestion
 from fuzzyepi.files.text import MEGABYTE, FilePath, read_text
+from fuzzyepi.files.writing import write_text
 
 _LIMIT = 5 * MEGABYTE
 _LONG_STRING = r'"""(?:[^"\\]|\\.|"(?!""))*+"""|' + r"'''(?:[^']|'(?!''))*+'''"
@@ -35,6 +37,26 @@ def read_toml(path: FilePath) -> dict[str, Any]:
         raise InputError(f"{path}: brackets are nested hundreds deep") from None
     except ValueError as error:
         raise InputError(_explained(str(error), text, path)) from None
+
+
+def write_toml(path: FilePath, document: Mapping[str, Any]) -> None:
+    """Save plain data, with a line for each item of a long list."""
+    import tomlkit
+
+    def laid_out(value: Any, depth: int) -> Any:
+        if isinstance(value, Mapping):
+            table = tomlkit.table() if depth < 3 else tomlkit.inline_table()
+            table.update({key: laid_out(item, depth + 1) for key, item in value.items()})
+            return table
+        if isinstance(value, list):
+            items = tomlkit.array()
+            items.extend(laid_out(item, 3) for item in value)
+            return items.multiline(depth < 3 and len(items.as_string()) > 80)
+        if isinstance(value, str):  # tomlkit's own escapes include some that tomllib refuses
+            return tomlkit.value(json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f"))
+        return value
+
+    write_text(path, tomlkit.dumps({key: laid_out(item, 1) for key, item in document.items()}))
 
 
 def _mended(piece: re.Match[str]) -> str:
@@ -66,7 +88,7 @@ def known_keys(
     if not isinstance(table, Mapping):
         raise InputError(f"{where}expected a [{section}] section, found {quoted(table)}")
     found = {}
-    for key, value in table.items():
+    for key, value in ((str(key), value) for key, value in table.items() if value is not None):
         if key.casefold() not in keys:
             raise InputError(f"{where}unknown key {quoted(key)}{suggestion(key, keys)}")
         if key.casefold() in found:

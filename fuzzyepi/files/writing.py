@@ -2,17 +2,17 @@
 
 import csv
 import json
-import math
 import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.text import FilePath
+from fuzzyepi.results import plain
 
 
 def check_writable(path: FilePath) -> None:
@@ -68,14 +68,4 @@ def _cell(value: object) -> object:
 
 def to_json(value: object) -> str:
     """Strict JSON: arrays become lists, and NaN and infinities become null."""
-    return json.dumps(_plain(value), ensure_ascii=False, indent=2, allow_nan=False)
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return json.dumps(plain(value), ensure_ascii=False, indent=2, allow_nan=False)

@@ -6,10 +6,10 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError
-from fuzzyepi.fitting.climbing import climb
 from fuzzyepi.fitting.diagnosis import doubts
-from fuzzyepi.fitting.optimum import SAME_MISFIT, local_optima
-from fuzzyepi.fitting.region import Quantities, Ranges, Region
+from fuzzyepi.fitting.search.levenberg_marquardt import levenberg_marquardt
+from fuzzyepi.fitting.search.multistart import SAME_MISFIT, multistart
+from fuzzyepi.fitting.search.profiles import KnownPlaces, Profiles, Quantities
 from fuzzyepi.fitting.study import Study
 
 _CHECKED_LEVEL = 0.05
@@ -33,7 +33,7 @@ def estimate(study: Study) -> Estimate:
     """Fit the study, and explore the region around the best fit once."""
     surface, cube = study.surface(), study.cube
     centre = np.array([number._middle for number in study.inputs.values()])
-    optima = local_optima(surface, cube, cube.places(centre), study.settings.starts)
+    optima = multistart(surface, cube, cube.places(centre), study.settings.starts)
     if not np.isfinite(optima.misfit[0]):
         study.predict(centre)  # says why, if the solver knows
         raise ComputationError("the model has no finite values within the supports; narrow them")
@@ -46,11 +46,11 @@ def estimate(study: Study) -> Estimate:
     ends = np.empty((0, len(centre)))
     for _ in range(_MOST_ROUNDS):
         known = landmarks(ends)
-        region = Region(surface, known, surface.misfit(known))
-        ranges = Ranges(region, _COORDINATES, rises[:1], _ROUGHLY)
+        start = KnownPlaces(surface, known, surface.misfit(known))
+        ranges = Profiles(start, _COORDINATES, rises[:1], _ROUGHLY)
         ends = np.unique(ranges.search().places.reshape(-1, len(centre)), axis=0)
         # The ends of the intervals may lie in other valleys, and those may be deeper.
-        below = climb(surface, ends, to_beat=optima.misfit[0])
+        below = levenberg_marquardt(surface, ends, to_beat=optima.misfit[0])
         deeper = below.misfit.min() < optima.misfit[0] - SAME_MISFIT
         optima = optima.joined(below)
         if not deeper:
@@ -58,8 +58,3 @@ def estimate(study: Study) -> Estimate:
     settled = bool(optima.settled[0]) and not deeper
     points = cube.points(landmarks(ends))
     return Estimate(points, doubts(study, points[0], ranges.lower[0], ranges.upper[0], settled))
-
-
-def region_of(study: Study, landmarks: Floats) -> Region:
-    surface, places = study.surface(), study.cube.places(landmarks)
-    return Region(surface, places, surface.misfit(places))

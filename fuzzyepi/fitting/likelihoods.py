@@ -123,12 +123,14 @@ class NegativeBinomial(Likelihood):
         low, high = np.full_like(guess, -np.inf), np.full_like(guess, np.inf)
         rows = np.flatnonzero(np.isfinite(excess))
         for _ in range(40):
-            slope, bend = self._size_score(np.exp(guess[rows])[:, None], means[rows])
+            slope, curvature = self._size_score(np.exp(guess[rows])[:, None], means[rows])
             here = guess[rows]
             low[rows] = np.where(slope > 0, here, low[rows])
             high[rows] = np.where(slope > 0, high[rows], here)
             # Towards the Poisson limit the slope fades like 1/k, and Newton's steps stay near 1.
-            step = np.where(bend < 0, -slope / np.minimum(bend, -1e-300), np.sign(slope) * 3)
+            step = np.where(
+                curvature < 0, -slope / np.minimum(curvature, -1e-300), np.sign(slope) * 3
+            )
             there = here + np.clip(np.where(step > 0.7, 3 * step, step), -3, 3)
             astray = np.abs(there - here) > 0.9 * (high[rows] - low[rows])
             there[astray] = (low[rows][astray] + high[rows][astray]) / 2

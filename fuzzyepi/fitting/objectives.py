@@ -2,32 +2,20 @@
 
 import numpy as np
 
+from fuzzyepi.analysis.r0.next_generation import NextGeneration
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.files.tables.cases import time_label
 from fuzzyepi.fitting.study import Study
-from fuzzyepi.models.reproduction import NextGeneration
 from fuzzyepi.models.trajectory import Trajectory
-from fuzzyepi.zadeh.objective import Objective, scalar_objective
-
-
-def of_scenario(study: Study, objective: Objective) -> Objective:
-    """An objective of the scenario's inputs, at points that may end with a reporting fraction."""
-    size, at = len(study.problem.inputs), objective.at
-    return Objective(
-        lambda points: objective.everywhere(points[:, :size]),
-        objective.shape,
-        None if at is None else lambda points, *where: at(points[:, :size], *where),
-    )
+from fuzzyepi.optimize.objective import Objective, scalar_objective
 
 
 def forecast(study: Study, best: Floats) -> tuple[Objective, Trajectory]:
     """What the data observe, in the table's time up to the scenario's end, and its best curve."""
     times = _forecast_times(study)
-    (begins, ends), joined = study.windows(times), None
-    if (scale := study.problem.scale) is not None:
-        kept = [all(moment in scale for moment in {*row}) for row in np.vstack([begins, ends]).T]
-        times, begins, ends = times[kept], begins[:, kept], ends[:, kept]
-        joined = scale._joined(ends[0])
+    (begins, ends), dynamics = study.windows(times), study.problem.dynamics
+    kept = [all(map(dynamics.has_time, {*row})) for row in np.vstack([begins, ends]).T]
+    times, begins, ends = times[kept], begins[:, kept], ends[:, kept]
     which = np.repeat(np.arange(len(begins)), len(times))
     read = study.observer.reader(which, begins.ravel(), ends.ravel())
 
@@ -44,7 +32,7 @@ def forecast(study: Study, best: Floats) -> tuple[Objective, Trajectory]:
         data.quantities,
         everywhere(best[None])[0],
         _time_label=time_label(data.unit, data.origin),
-        _joined=joined,
+        _joined=dynamics.joined(ends[0]),
     )
     return Objective(everywhere, (len(begins), len(times)), at), central
 
@@ -62,7 +50,7 @@ def _forecast_times(study: Study) -> Floats:
     return times[begins >= study.problem.start - 1e-9 * step]
 
 
-def r0_objective(study: Study, generation: NextGeneration) -> Objective:
+def r0_objective(generation: NextGeneration) -> Objective:
     """R0/(1 + R0), which stays finite where a rate of recovery reaches zero."""
 
     def squashed(points: Floats) -> Floats:
@@ -72,4 +60,4 @@ def r0_objective(study: Study, generation: NextGeneration) -> Objective:
         with np.errstate(divide="ignore"):
             return 1 / (1 + 1 / radii)
 
-    return of_scenario(study, scalar_objective(squashed))
+    return scalar_objective(squashed)

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyepi.analysis.r0.next_generation import NextGeneration
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import FuzzyEpiError
-from fuzzyepi.fitting.cuts import RegionExtension, unsquashed
 from fuzzyepi.fitting.estimate import Estimate
 from fuzzyepi.fitting.objectives import r0_objective
+from fuzzyepi.fitting.region import LikelihoodRegion, unsquashed
 from fuzzyepi.fitting.study import Study
-from fuzzyepi.models.reproduction import NextGeneration
-from fuzzyepi.zadeh.extension import Extension
-from fuzzyepi.zadeh.objective import Objective
+from fuzzyepi.optimize.objective import Objective
+from fuzzyepi.optimize.region import AlphaBox
 from fuzzyepi.zadeh.quantity import CUT_COLUMNS
 
 R0 = "R0"
@@ -29,8 +29,8 @@ def record(study: Study, estimate: Estimate, levels: Floats, report: Report) -> 
     if study.problem.model.infected and R0 not in study.inputs:
         try:
             generation = NextGeneration(study.problem)
-            central = float(generation.r0(best[None, : len(study.problem.inputs)])[0])
-            cuts = _cuts(study, estimate, levels, r0_objective(study, generation), report)
+            central = float(generation.r0(best[None])[0])
+            cuts = _cuts(study, estimate, levels, r0_objective(generation), report)
             r0 = {"best": central, "cuts": cuts.pop(R0), "notes": list(generation.notes)}
         except FuzzyEpiError:
             pass  # rates that vary in time, for one, leave no R0; that is no fault of the fit
@@ -62,21 +62,19 @@ def _cuts(
         extra = len(names) - size  # R0 is squashed into [0, 1]
         low, high = np.r_[study.cube.low, [0] * extra], np.r_[study.cube.high, [1] * extra]
         objective = Objective(everywhere, (len(names), 1), at)
-        joint = RegionExtension(
-            objective,
+        joint = LikelihoodRegion(
             study.inputs,
             study=study,
             landmarks=estimate.landmarks,
             report=report,
             limits=(low, high),
         )
-        bounds[levels > 0] = joint.extremes(levels[levels > 0], lambda k, _: names[k]).bounds[
-            ..., 0
-        ]
+        found = joint.extremes(objective, levels[levels > 0], lambda k, _: names[k])
+        bounds[levels > 0] = found.bounds[..., 0]
     if levels[0] == 0:
         bounds[0, :, :size] = study.cube.low, study.cube.high
         if r0:
-            whole = Extension(r0, study.inputs).extremes(levels[:1], lambda *_: R0)
+            whole = AlphaBox(study.inputs).extremes(r0, levels[:1], lambda *_: R0)
             bounds[0, :, size] = whole.bounds.ravel()
     bounds[:, :, size:] = unsquashed(bounds[:, :, size:])
     return {

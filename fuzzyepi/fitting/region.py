@@ -1,186 +1,134 @@
-"""The inputs that fit the data nearly as well as the best, and any quantity's range over them.
+"""A fit's likelihood region, and the fuzzy numbers whose α-cuts range over it."""
 
-The range of a quantity over {misfit ≤ least + rise} is its profile-likelihood interval. So one
-search gives the cuts of the inputs, of R0 and of every point of the forecast.
-"""
-
-import itertools
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fuzzyepi.arrays import Bools, Floats, Ints, Progress
-from fuzzyepi.fitting.climbing import Goals, Surface, climb
+from fuzzyepi.arrays import Floats, Ints, Progress
+from fuzzyepi.errors import FuzzyEpiError, InputError, warn
+from fuzzyepi.files.memory import require_memory
+from fuzzyepi.fitting.search.profiles import KnownPlaces, Profiles, Quantities
+from fuzzyepi.fitting.study import Study
+from fuzzyepi.optimize.objective import Objective
+from fuzzyepi.optimize.region import AlphaBox, Place, Region
+from fuzzyepi.optimize.search import Extremes
+from fuzzyepi.zadeh.quantity import FuzzyQuantity
 
-_ROUNDS = 6
-_BATCH_VALUES = 2_000_000
-_SHARED_PER_ROUND = 3000
-_PIONEERS = 48
-_ANCHORS = 4
-_OTHER_HILL = 0.2  # of the cube's side
-_SIGNS = np.array([-1.0, 1.0])
-
-
-class Quantities(NamedTuple):
-    """Functions of places in the cube: `every` gives a row of all, `each` the one named by row."""
-
-    every: Callable[[Floats], Floats]
-    each: Callable[[Floats, Ints], Floats]
-    limits: tuple[Floats | float, Floats | float] = (-np.inf, np.inf)
-    """What the quantities cannot pass, so that a search that has got there is over."""
+_TOLERANCE = 4e-7
+_LEAST_LEVEL = 1e-300
 
 
-class Region(NamedTuple):
-    """A surface with places on it whose misfit is known. The first is the best fit."""
+@dataclass(frozen=True, eq=False)
+class LikelihoodRegion(Region):
+    """The α-cut of an objective is its (1 − α) profile-likelihood interval.
 
-    surface: Surface
-    places: Floats
-    misfit: Floats
+    At α = 0 nothing is ruled out, so the region is the box of the supports.
+    """
 
+    study: Study = field(kw_only=True)
+    landmarks: Floats = field(kw_only=True)
+    report: Callable[[str], None] = field(kw_only=True, default=warn)
+    limits: tuple[Floats | float, Floats | float] = field(kw_only=True, default=(-np.inf, np.inf))
 
-class Ranges:
-    """The extremes found so far, `[level, side, quantity]`, with the lower side negated."""
-
-    def __init__(
-        self, region: Region, quantities: Quantities, rises: Floats, tolerance: float
-    ) -> None:
-        self._tolerance = tolerance
-        self._region, self._quantities, self._rises = region, quantities, rises
-        self._base = _SIGNS[:, None] * quantities.every(region.places[:1])
-        shape = (len(rises), *self._base.shape)
-        self._values = np.broadcast_to(self._base, shape).copy()
-        self.places = np.broadcast_to(region.places[0], (*shape, region.places.shape[1])).copy()
-        self.misfit = np.full(shape, region.misfit[0])
-        self.unsettled = np.zeros(shape, bool)
-        self.solves = 0
-        self._climbed_to = np.full(shape, -np.inf)
-        self._share(region.places, region.misfit)
+    widest = 0.05
 
     @property
-    def lower(self) -> Floats:
-        return -self._values[:, 0]
+    def centre(self) -> Floats:
+        return self.landmarks[0]
+
+    def with_crisp(self, name: str, value: float) -> Region:
+        raise InputError("fitted inputs vary together; to make one crisp, set it and fit again")
+
+    def extremes(
+        self, objective: Objective, alphas: Floats, place: Place, progress: Progress | None = None
+    ) -> Extremes:
+        if alphas[0] > 0:
+            return self._profiles(objective, alphas, place, progress)
+        whole = AlphaBox(self.inputs, effort=self.effort).extremes(objective, np.zeros(1), place)
+        if len(alphas) == 1:
+            return whole
+        inner = self._profiles(objective, alphas[1:], place, progress)
+        whole.bounds[0, 0] = np.minimum(whole.bounds[0, 0], inner.bounds[0, 0])
+        whole.bounds[0, 1] = np.maximum(whole.bounds[0, 1], inner.bounds[0, 1])
+        return Extremes(
+            np.concatenate([whole.bounds, inner.bounds]),
+            np.concatenate([whole.points, inner.points]),
+            np.concatenate([whole.errors, inner.errors]),
+            whole.solves + inner.solves,
+        )
+
+    def _profiles(
+        self, objective: Objective, alphas: Floats, place: Place, progress: Progress | None
+    ) -> Extremes:
+        shape = (len(alphas), 2, *objective.shape)
+        size = float(np.prod(shape))
+        require_memory(
+            size * 8 * (8 + 3 * len(self.inputs)), f"{size:,.0f} bounds", "ask for fewer"
+        )
+        rises = self.study.likelihood.thresholds(np.maximum(alphas, _LEAST_LEVEL), len(self.inputs))
+        surface, places = self.study.surface(), self.study.cube.places(self.landmarks)
+        known = KnownPlaces(surface, places, surface.misfit(places))
+        quantities = _quantities(objective, self.study)._replace(limits=self.limits)
+        ranges = Profiles(known, quantities, np.minimum(rises, 1e4), _TOLERANCE).search(progress)
+
+        bounds = np.stack([ranges.lower, ranges.upper], axis=1).reshape(shape)
+        unsettled = ranges.unsettled.reshape(shape)
+        if unsettled.any():
+            level, _, variable, time = map(int, np.argwhere(unsettled)[0])
+            self.report(
+                f"the search has not settled for {unsettled.sum()} bounds, such as that of "
+                f"{place(variable, time)} at α = {alphas[level]:g}, so they may be too narrow; "
+                "make crisp the inputs that the data cannot pin down"
+            )
+        finite = np.where(np.isfinite(bounds), bounds, 0)
+        peaks = np.abs(finite).max(axis=(0, 1, 3), keepdims=True)
+        widths = np.diff(finite, axis=1) / np.where(peaks > 0, peaks, 1)
+        points = self.study.cube.points(ranges.places).reshape(*shape, -1)
+        return Extremes(bounds, points, widths * np.where(unsettled, 1, _TOLERANCE), ranges.solves)
+
+
+def _quantities(objective: Objective, study: Study) -> Quantities:
+    def every(places: Floats) -> Floats:
+        return objective.everywhere(study.cube.points(places)).reshape(len(places), -1)
+
+    def each(places: Floats, which: Ints) -> Floats:
+        # A search may try places outside the region, where nothing has to be defined.
+        try:
+            if objective.at is None:
+                return every(places)[np.arange(len(places)), which]
+            return objective.at(study.cube.points(places), *np.divmod(which, objective.shape[1]))
+        except FuzzyEpiError:
+            if len(places) == 1:
+                return np.array([np.nan])
+            half = len(places) // 2
+            return np.r_[each(places[:half], which[:half]), each(places[half:], which[half:])]
+
+    return Quantities(every, each)
+
+
+class FittedQuantity(FuzzyQuantity):
+    """A number estimated from data. Its α-cut is its (1 − α) profile-likelihood interval."""
 
     @property
-    def upper(self) -> Floats:
-        return self._values[:, 1]
+    def _outline_levels(self) -> Floats:
+        # The support can be thousands of times wider than anything that the data allow.
+        return np.r_[0.001, 0.003, 0.01, 0.025, np.arange(1, 21) / 20]
 
-    def search(self, progress: Progress | None = None) -> "Ranges":
-        """Climb to every extreme, and again wherever another search has found a better place."""
-        open_ = np.broadcast_to((self._rises > 0)[:, None, None], self._values.shape)
-        # A few quantities are explored from all sides; they leave good starts for the rest.
-        pioneers = np.zeros(self._values.shape[2], bool)
-        pioneers[np.linspace(0, len(pioneers) - 1, _PIONEERS).round().astype(int)] = True
-        widest = (np.arange(len(self._rises)) == self._rises.argmax())[:, None, None]
-        self._climb_from_afar(open_ & pioneers & widest)
-        self._climb_from_outside(open_ & pioneers & ~widest)
-        self._climb_from_neighbours(open_ & pioneers)
-        for round_ in range(_ROUNDS):
-            margin = 30 * self._tolerance * self._spread() + 1e-8 * np.abs(self._base)
-            stale = open_ & (self._values > self._climbed_to + margin)
-            self._climb(np.argwhere(stale), self.places[stale], None if round_ else progress)
-        return self
-
-    def _spread(self) -> Floats:
-        return np.broadcast_to(self._values.sum(axis=1, keepdims=True), self._values.shape)
-
-    def _climb_from_afar(self, chosen: Bools) -> None:
-        """Start from the far ends of the region too, since it may bend or fork."""
-        targets = np.argwhere(chosen)
-        anchors = _farthest(np.vstack([self._region.places, self.places[chosen]]), _ANCHORS)
-        again = np.repeat(targets, len(anchors), axis=0)
-        starts = np.vstack([self.places[chosen], np.tile(anchors, (len(targets), 1))])
-        self._climb(np.vstack([targets, again]), starts)
-
-    def _climb_from_outside(self, chosen: Bools) -> None:
-        """Start from the widest level's extreme too, which may lie on a better hill."""
-        widest = np.broadcast_to(self.places[self._rises.argmax()], self.places.shape)
-        apart = chosen & (np.abs(self.places - widest).max(axis=-1) > _OTHER_HILL)
-        targets = np.vstack([np.argwhere(chosen), np.argwhere(apart)])
-        self._climb(targets, np.vstack([self.places[chosen], widest[apart]]))
-
-    def _climb_from_neighbours(self, chosen: Bools) -> None:
-        """Where the extremes of adjacent levels are on different hills, try each on the other's."""
-        tried = self.places.copy()
-        for first in (True, False, False):
-            fresh = first | (np.abs(self.places - tried).max(axis=-1) > _OTHER_HILL)
-            tried = self.places.copy()
-            apart = np.abs(np.diff(tried, axis=0)).max(axis=-1) > _OTHER_HILL
-            apart &= chosen[1:] & chosen[:-1]
-            up, down = apart & fresh[:-1], apart & fresh[1:]
-            targets = np.vstack([np.argwhere(up) + np.array([1, 0, 0]), np.argwhere(down)])
-            self._climb(targets, np.vstack([tried[:-1][up], tried[1:][down]]))
-
-    def _climb(self, targets: Ints, starts: Floats, progress: Progress | None = None) -> None:
-        low, high = self._quantities.limits
-        reached = self._values >= _SIGNS[:, None] * np.reshape([low, high], (2, -1))
-        open_ = ~reached[tuple(targets.T)]
-        targets, starts = targets[open_], starts[open_]
-        if not len(targets):
-            return
-        surface = self._region.surface
-        batch = max(8, _BATCH_VALUES // (len(surface.likelihood.observed) * (starts.shape[1] + 1)))
-        batch = min(batch, 2000)
-        stride = 1 + len(targets) // _SHARED_PER_ROUND
-        for first in range(0, len(targets), batch):
-            levels, sides, which = targets[first : first + batch].T
-            goals = self._goals(levels, sides, which)
-            found = climb(surface, starts[first : first + batch], goals)
-            self.solves += found.solves
-            searches = np.arange(len(levels))
-            values = goals.quantity(found.places, searches)
-            within = np.flatnonzero(goals.excess(searches, found.misfit) <= 0)
-            for row in within[np.argsort(values[within])]:
-                at = levels[row], sides[row], which[row]
-                self._climbed_to[at] = np.fmax(self._climbed_to[at], values[row])
-                if values[row] >= self._values[at]:
-                    self._values[at], self.unsettled[at] = values[row], not found.settled[row]
-                    self.places[at], self.misfit[at] = found.places[row], found.misfit[row]
-            self._share(found.places[::stride], found.misfit[::stride])
-            if progress:
-                progress(min(1.0, (first + batch) / len(targets)))
-        self._nest()
-
-    def _goals(self, levels: Ints, sides: Ints, which: Ints) -> Goals:
-        def signed(places: Floats, searches: Ints) -> Floats:
-            return _SIGNS[sides[searches]] * self._quantities.each(places, which[searches])
-
-        rises, spread = self._rises[levels], self._spread()[levels, sides, which]
-        limits = self._region.misfit[0] + rises
-        return Goals(signed, limits, rises, self._base[sides, which], spread, self._tolerance)
-
-    def _share(self, places: Floats, misfit: Floats) -> None:
-        """Try places on every quantity, at every level whose region holds them."""
-        batch = max(1, _BATCH_VALUES // self._base.size)
-        for first in range(0, len(places), batch):
-            values = self._quantities.every(places[first : first + batch])
-            above = misfit[first : first + batch] - self._region.misfit[0]
-            for level in np.flatnonzero(self._rises > 0):
-                rows = np.flatnonzero(above <= self._rises[level] * (1 + 4 * self._tolerance))
-                for side, sign in enumerate(_SIGNS if len(rows) else ()):
-                    signed = np.nan_to_num(sign * values[rows], nan=-np.inf)
-                    top = signed.max(axis=0)
-                    better = top > self._values[level, side]
-                    winners = first + rows[signed.argmax(axis=0)[better]]
-                    self._take((level, side, better), top[better], places[winners], misfit[winners])
-
-    def _nest(self) -> None:
-        order = np.argsort(self._rises)
-        for inner, outer in itertools.pairwise(order):
-            better = self._values[inner] > self._values[outer]
-            kept = (part[inner][better] for part in (self._values, self.places, self.misfit))
-            self._take((outer, better), *kept)
-
-    def _take(self, at: tuple, values: Floats, places: Floats, misfit: Floats) -> None:
-        self._values[at], self.places[at], self.misfit[at] = values, places, misfit
+    def __repr__(self) -> str:
+        low, high = self.cut(0.05)
+        return f"<{self.name}: best {self.core[0]:.6g}, 95% interval {low:.6g} to {high:.6g}>"
 
 
-def _farthest(places: Floats, count: int) -> Floats:
-    """Places as far as can be from the first and from each other, in units of their own spread."""
-    scaled = (places - places[0]) / np.maximum(np.ptp(places, axis=0), 1e-300)
-    distance = np.linalg.norm(scaled, axis=1)
-    chosen: list[int] = []
-    while len(chosen) < count and distance.max() > 0.1:
-        chosen.append(int(distance.argmax()))
-        distance = np.minimum(distance, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1))
-    return places[chosen]
+class FittedR0(FittedQuantity):
+    """R0, from an objective of R0/(1 + R0). A cut is unbounded if infection might never end."""
+
+    def _search(self, levels: Floats) -> Extremes:
+        found = super()._search(levels)
+        return replace(found, bounds=unsquashed(found.bounds))
+
+
+def unsquashed(shares: Floats) -> Floats:
+    """R0 from R0/(1 + R0)."""
+    with np.errstate(divide="ignore"):
+        return shares / (1 - shares)

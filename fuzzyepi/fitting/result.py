@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fuzzyepi.analysis.r0.next_generation import generation_with_warnings
 from fuzzyepi.arrays import Floats, Progress
 from fuzzyepi.errors import warn
-from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.fitting import objectives, saving
-from fuzzyepi.fitting.cuts import FittedQuantity, FittedR0, RegionExtension
 from fuzzyepi.fitting.estimate import Estimate
 from fuzzyepi.fitting.record import COLUMNS, R0, best_values, cut_rows, record
+from fuzzyepi.fitting.region import FittedQuantity, FittedR0, LikelihoodRegion
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.fuzzy.numbers import alpha_grid
-from fuzzyepi.models.reproduction import generation_with_warnings
-from fuzzyepi.models.trajectory import simulate
+from fuzzyepi.optimize.objective import scalar_objective
+from fuzzyepi.results import Aside, Result, Summary, Table
 from fuzzyepi.zadeh.envelope import Envelope
-from fuzzyepi.zadeh.flow import flow_objective, value_objective
-from fuzzyepi.zadeh.objective import Objective, scalar_objective
+from fuzzyepi.zadeh.flow import flow_envelope
+from fuzzyepi.zadeh.outbreak import FuzzyProblem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,16 +33,19 @@ _BAND_LEVELS = np.r_[0.05, np.arange(1, 11) / 10]
 _SUMMARY = ("name", "best", "α = 0.5 (50%)", "α = 0.05 (95%)")
 
 
-class Fit:
+class Fit(FuzzyProblem, Result):
     """The inputs of a scenario as the data determine them.
 
     The α-cut of an input, of R0, or of a variable at some time is its (1 − α) profile-likelihood
     interval: its range over all inputs that fit the data well enough together.
     """
 
-    def __init__(self, study: Study, estimate: Estimate) -> None:
-        self._study, self._estimate = study, estimate
-        self._best = estimate.landmarks[0]
+    _quantity = FittedQuantity
+
+    def __init__(self, study: Study, estimate: Estimate, alphas: ArrayLike | None = None) -> None:
+        """`alphas` are the levels of its table and its record."""
+        self._study, self._estimate, self._alphas = study, estimate, alphas
+        self._problem, self._best = study.problem, estimate.landmarks[0]
 
     @property
     def best(self) -> dict[str, float]:
@@ -55,7 +58,7 @@ class Fit:
 
         def number(index: int, name: str) -> FittedQuantity:
             objective = scalar_objective(lambda points: points[:, index])
-            return FittedQuantity(self._extension(objective), name)
+            return FittedQuantity(objective, self._region(), name)
 
         return MappingProxyType({n: number(k, n) for k, n in enumerate(self._study.inputs)})
 
@@ -73,16 +76,14 @@ class Fit:
     def _fitted(self) -> Floats:
         return self._study.predict(self._best)
 
-    def _extension(self, objective: Objective) -> RegionExtension:
+    def _region(self, effort: float = 1) -> LikelihoodRegion:
         study, landmarks = self._study, self._estimate.landmarks
-        return RegionExtension(objective, study.inputs, study=study, landmarks=landmarks)
+        return LikelihoodRegion(study.inputs, effort=effort, study=study, landmarks=landmarks)
 
     def r0(self, alphas: ArrayLike | None = None) -> FittedQuantity:
         """The basic reproduction number, as a fuzzy number."""
         generation = generation_with_warnings(self._study.problem)
-        return FittedR0(
-            self._extension(objectives.r0_objective(self._study, generation)), R0, alphas
-        )
+        return FittedR0(objectives.r0_objective(generation), self._region(), R0, alphas)
 
     def forecast(
         self, alphas: ArrayLike | None = None, *, progress: Progress | None = None
@@ -93,20 +94,14 @@ class Fit:
         """
         objective, central = objectives.forecast(self._study, self._best)
         levels = _BAND_LEVELS if alphas is None else alphas
-        return Envelope(self._extension(objective), central, levels, progress=progress)
+        return Envelope(objective, self._region(), central, levels, progress=progress)
 
     def envelope(
         self, alphas: ArrayLike | None = None, *, progress: Progress | None = None
     ) -> Envelope:
         """Like `forecast`, for every variable of the scenario at the scenario's own times."""
-        study, problem = self._study, self._study.problem
-        return Envelope(
-            self._extension(objectives.of_scenario(study, flow_objective(problem))),
-            simulate(problem, self._best[: len(problem.inputs)]),
-            _BAND_LEVELS if alphas is None else alphas,
-            section=lambda *at: objectives.of_scenario(study, value_objective(problem, *at)),
-            progress=progress,
-        )
+        levels = _BAND_LEVELS if alphas is None else alphas
+        return flow_envelope(self._problem, self._region(), levels, progress=progress)
 
     def residuals(self) -> pd.DataFrame:
         """Columns series, time, observed, fitted and residual, for the rows that were fitted."""
@@ -134,16 +129,17 @@ class Fit:
 
     def to_dataframe(self, alphas: ArrayLike | None = None) -> pd.DataFrame:
         """Columns name, alpha, lower and upper: the cuts of the inputs, and of any R0."""
-        import pandas as pd
-
-        return pd.DataFrame(cut_rows(self._record(alphas)), columns=list(COLUMNS))
+        return Result.to_dataframe(at_levels(self, alphas))
 
     def save(self, path: FilePath) -> None:
         """Write a JSON file with the scenario, the data and the result, for `load_fit`."""
-        saving.save(path, self._study, self._estimate, self._record(None))
+        saving.save(path, self._study, self._estimate, at_levels(self, None)._record())
 
-    def _record(self, alphas: ArrayLike | None) -> dict[str, Any]:
-        return record(self._study, self._estimate, alpha_grid(alphas), warn)
+    def _record(self) -> dict[str, Any]:
+        return record(self._study, self._estimate, alpha_grid(self._alphas), warn)
+
+    def _table(self) -> Table:
+        return Table(COLUMNS, cut_rows(self._record()))
 
     def _caption(self) -> str:
         study = self._study
@@ -157,7 +153,7 @@ class Fit:
     @cached_property
     def _overview(self) -> tuple[list[tuple[object, ...]], list[str]]:
         """The rows of the summary, and any notes on R0."""
-        result = self._record([0.05, 0.5])
+        result = at_levels(self, [0.05, 0.5])._record()
         ranges: dict[str, list[str]] = {}
         for name, _, low, high in cut_rows(result):
             ranges.setdefault(name, []).insert(0, f"{low:.6g} to {high:.6g}")
@@ -165,19 +161,20 @@ class Fit:
         return rows, [f"Note: {note}." for note in (result["r0"] or {}).get("notes", ())]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Fit, (self._study, self._estimate)  # what is cached holds closures
+        return Fit, (self._study, self._estimate, self._alphas)  # what is cached holds closures
 
     def __repr__(self) -> str:
         return f"<Fit with {', '.join(f'{k} = {v:.6g}' for k, v in self.best.items())}>"
 
-    def __str__(self) -> str:
+    def _summary(self) -> Summary:
         rows, notes = self._overview
-        return "\n\n".join([self._caption(), text_table(_SUMMARY, rows), *notes])
+        doubts = (Aside(f"Warning: {message}.") for message in self.warnings)
+        return [self._caption(), Table(_SUMMARY, rows), *notes, *doubts]
 
-    def _repr_html_(self) -> str:
-        rows, notes = self._overview
-        doubts = (f"Warning: {message}." for message in self.warnings)
-        return html_table(" ".join([*self._caption().split("\n"), *notes, *doubts]), _SUMMARY, rows)
+
+def at_levels(fit: Fit, alphas: ArrayLike | None) -> Fit:
+    """The same fit, with its table and its record at these levels."""
+    return Fit(fit._study, fit._estimate, alphas)
 
 
 def load_fit(path: FilePath) -> Fit:

@@ -10,16 +10,25 @@ import numpy as np
 from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.files.text import MEGABYTE, FilePath, read_text
 from fuzzyepi.files.writing import to_json, write_text
-from fuzzyepi.fitting.counters import without_repeats
-from fuzzyepi.fitting.declaration import declared, rebuilt
+from fuzzyepi.fitting.data.counters import without_repeats
+from fuzzyepi.fitting.data.observations import Observations
 from fuzzyepi.fitting.estimate import Estimate
-from fuzzyepi.fitting.observations import Observations
 from fuzzyepi.fitting.settings import checked_settings
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.fuzzy.standard import interval
+from fuzzyepi.models.problem import Problem
+from fuzzyepi.models.schema import from_plain, to_plain
 
 FORMAT = 1
 _KIND = "fuzzyepi fit"
+
+
+def declared(problem: Problem) -> dict[str, Any]:
+    """A problem as plain data, where a computed input keeps what a fit uses: its support."""
+    inputs = problem.inputs.items()
+    computed = {name: interval(*each.support) for name, each in inputs if each._plain() is None}
+    with without_repeats():
+        return to_plain(problem.with_values(computed).given)
 
 
 def save(path: FilePath, study: Study, estimate: Estimate, result: Mapping[str, Any]) -> None:
@@ -66,8 +75,8 @@ def _restored(document: Mapping[str, Any]) -> tuple[Study, Estimate]:
     values = np.array(table["values"], float).reshape(len(quantities), len(times))
     data = Observations(quantities, labels, times, values, str(table["unit"]), str(table["origin"]))
     with without_repeats():
-        problem = rebuilt(document["scenario"])
-    study = Study(problem, data, checked_settings(options))
+        problem = Problem(from_plain(document["scenario"]))
+    study = Study(problem, data, checked_settings(**options))
     landmarks = np.array([document["landmarks"][name] for name in study.inputs], float).T
 
     # Cuts around a point that is no longer the best would look right and be wrong.

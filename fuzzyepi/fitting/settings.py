@@ -6,10 +6,8 @@ from numbers import Integral, Real
 from typing import Any
 
 from fuzzyepi.errors import InputError, located, quoted, suggestion
+from fuzzyepi.expressions.values import stand_alone
 from fuzzyepi.fitting.likelihoods import LeastSquares, likelihood_named
-from fuzzyepi.fuzzy.numbers import FuzzyNumber
-from fuzzyepi.models.parser import CONSTANTS
-from fuzzyepi.models.values import Shape, crisp, read_value
 
 MAX_STARTS = 2000
 GAP = "gap"
@@ -28,7 +26,7 @@ class Settings:
     starts: int = 16
 
 
-def checked_settings(options: dict[str, Any]) -> Settings:
+def checked_settings(**options: Any) -> Settings:
     """Settings from keyword options, of which `None` means the default."""
     known = [field.name for field in fields(Settings)]
     checked: dict[str, Any] = {}
@@ -62,9 +60,7 @@ def _starts(value: object) -> int:
 
 
 def _reporting(value: Any) -> tuple[float, float]:
-    given = read_value(value)
-    number = given.build(CONSTANTS) if isinstance(given, Shape) else given
-    low, high = number.support if isinstance(number, FuzzyNumber) else (crisp(value),) * 2
+    low, high = stand_alone(value).support
     if low < 0 or not 0 < high <= 1:
         raise InputError(f"a fraction must be above 0 and at most 1, not {quoted(value)}")
     return low, high

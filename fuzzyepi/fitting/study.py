@@ -6,12 +6,12 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import InputError, located, quoted
-from fuzzyepi.fitting.alignment import align
-from fuzzyepi.fitting.climbing import Surface
-from fuzzyepi.fitting.counters import with_counters
+from fuzzyepi.fitting.data.alignment import align
+from fuzzyepi.fitting.data.counters import with_counters
+from fuzzyepi.fitting.data.observations import Observations
 from fuzzyepi.fitting.likelihoods import LeastSquares, likelihood_named
-from fuzzyepi.fitting.observations import Observations
-from fuzzyepi.fitting.scaling import Cube
+from fuzzyepi.fitting.search.cube import Cube
+from fuzzyepi.fitting.search.levenberg_marquardt import Surface
 from fuzzyepi.fitting.settings import Settings
 from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.problem import Problem
@@ -96,9 +96,8 @@ class Study:
         self.alignment = align(data, self.used, self.observer.counted, span, settings)
         begins, ends = self.windows(data.times)
         self._moments = self.series, begins[self.used], ends[self.used]
-        if problem.scale is not None:
-            with located("the data need the model at a time where it does not exist"):
-                problem.scale._locate(np.r_[self._moments[1:]])
+        with located("the data need the model at a time where it does not exist"):
+            problem.dynamics.require_times(np.r_[self._moments[1:]])
         self.likelihood = law(data.values[self.used])
 
     def windows(self, times: Floats) -> tuple[Floats, Floats]:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.errors import InputError, warn
-from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.results import Aside, Result, Summary, Table
 
 
 @dataclass(frozen=True, repr=False)
-class TrendEstimate:
+class TrendEstimate(Result):
     """Rates for dI/dt = βSI − γI, with the regression line and the means they come from."""
 
     beta: float
@@ -28,14 +28,16 @@ class TrendEstimate:
         """βN/γ, for N = S + I."""
         return self.beta * (self.susceptible + self.infected) / self.gamma
 
-    def _rows(self) -> list[tuple[str, float]]:
-        return [*asdict(self).items(), ("r0", self.r0)]
+    def _record(self) -> dict[str, float]:
+        return asdict(self) | {"r0": self.r0}
 
-    def __repr__(self) -> str:
-        return text_table(["estimate", "value"], self._rows())
+    def _table(self) -> Table:
+        return Table(["estimate", "value"], self._record().items())
 
-    def _repr_html_(self) -> str:
-        return html_table("Rates from the trend of cases", ["estimate", "value"], self._rows())
+    def _summary(self) -> Summary:
+        return [Aside("Rates from the trend of cases"), self._table()]
+
+    __repr__ = Result.__str__
 
 
 def estimate_from_trend(

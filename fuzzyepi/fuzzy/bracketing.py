@@ -1,4 +1,4 @@
-"""Finding where monotone functions cross zero, many at a time."""
+"""Where monotone functions cross zero, many at a time, by Chandrupatla's method as SciPy has it."""
 
 from collections.abc import Callable
 

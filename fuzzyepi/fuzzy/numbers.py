@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.layout import html_table
+from fuzzyepi.results import Shown, Summary, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +40,7 @@ def alpha_grid(alphas: ArrayLike | None) -> Floats:
     return levels
 
 
-class FuzzyNumber(ABC):
+class FuzzyNumber(Shown):
     """A vaguely known number. Its α-cut is the interval of values with membership at least α."""
 
     @abstractmethod
@@ -64,6 +64,10 @@ class FuzzyNumber(ABC):
     @abstractmethod
     def centroid(self) -> float:
         """The centre of the area under the membership function: ∫xμ(x)dx / ∫μ(x)dx."""
+
+    def _plain(self) -> Any:
+        """The number exactly, as a scenario file writes it; None if it cannot."""
+        return None
 
     def cut(self, alpha: ArrayLike) -> tuple[Any, Any]:
         """`(lower, upper)` at a level, or at an array of levels. Level 0 is the closed support."""
@@ -115,10 +119,10 @@ class FuzzyNumber(ABC):
         levels = self._outline_levels
         return draw_membership(levels, *self._cuts(levels), label=label, ax=ax)
 
-    def _repr_html_(self) -> str:
+    def _summary(self) -> Summary:
         levels = np.linspace(0, 1, 3)
         rows = zip(levels, *self._cuts(levels), strict=True)
-        return html_table(repr(self), ["α", "lower", "upper"], rows)
+        return [repr(self), Table(["α", "lower", "upper"], rows)]
 
 
 def finite(value: object, what: str) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError
 from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas, finite
+from fuzzyepi.fuzzy.shapes import number_text
 
 
 class Polygonal(FuzzyNumber):
@@ -28,6 +30,16 @@ class Polygonal(FuzzyNumber):
 
     def __hash__(self) -> int:
         return hash(self._key())
+
+    def _plain(self) -> Any:
+        if len(self._alphas) > 2:
+            return {"cuts": np.c_[self._alphas, self._lower, self._upper].tolist()}
+        (low, left), (high, right) = self._lower, self._upper
+        if (low, high) == (left, right):
+            return _exactly("interval", low, high)
+        if left == right:
+            return _exactly("tri", low, left, high)
+        return _exactly("trap", low, left, right, high)
 
     def _key(self) -> tuple[float, ...]:
         return (*self._alphas, *self._lower, *self._upper)
@@ -80,6 +92,9 @@ class _Gaussian(FuzzyNumber):
 
     def __repr__(self) -> str:
         return _spelled("gauss", [self._mean, self._sd] + [self._reach] * (self._reach != 3))
+
+    def _plain(self) -> Any:
+        return _exactly("gauss", self._mean, self._sd, self._reach)
 
     @property
     def _outline_levels(self) -> Floats:
@@ -163,6 +178,10 @@ def _ordered(shape: str, *points: float) -> str:
             f"as in {_spelled(shape, sorted(values))}"
         )
     return _spelled(shape, values)
+
+
+def _exactly(shape: str, *values: float) -> str:
+    return f"{shape}({', '.join(map(number_text, values))})"
 
 
 def _spelled(shape: str, values: Iterable[float]) -> str:

@@ -1,7 +1,8 @@
 """The Sugeno integral: sup over α of min(α, H(α)), where H(α) measures {x: f(x) ≥ α}.
 
 H never rises, so that is the last α with H(α) ≥ α. It is H's fixed point where there is one, and
-the place of the jump where H jumps over the diagonal.
+the place of the jump where H jumps over the diagonal. See Sugeno, "Theory of Fuzzy Integrals and
+Its Applications".
 """
 
 from __future__ import annotations

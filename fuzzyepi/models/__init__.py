@@ -1,1 +1,1 @@
-"""Compartmental models: their declaration, and everything derived from it."""
+"""Compartmental models and scenarios: their declaration and their solutions."""

@@ -1,41 +1,24 @@
-"""Resolving every name of a model into an expression of the fuzzy inputs, the state and time."""
+"""Checking that a scenario gives a value to each name of its model, and to no other."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
-from fuzzyepi.errors import InputError, listed, located, quoted, suggestion, warn
-from fuzzyepi.fuzzy.numbers import FuzzyNumber
-from fuzzyepi.models.expressions import TIME, Expr, next_of, number, substitute, symbol
-from fuzzyepi.models.model import Model
-from fuzzyepi.models.parser import CONSTANTS
-from fuzzyepi.models.values import Shape, check_defined, dependency_order, uses
-
-Declared = Expr | Shape | FuzzyNumber
+from fuzzyepi.errors import InputError, listed, nearest, quoted, suggestion, warn
+from fuzzyepi.expressions.bindings import Bindings, Declared, bind
+from fuzzyepi.expressions.graph import TIME, next_of
+from fuzzyepi.expressions.parser import CONSTANTS
+from fuzzyepi.expressions.values import uses
+from fuzzyepi.models.structure import Structure
 
 
-def input_symbol(name: str) -> str:
-    """What expressions call a fuzzy input, which may share its name with a compartment."""
-    return f"input({name})"
-
-
-@dataclass(frozen=True, eq=False)
-class Bindings:
-    """Expressions in which only inputs (see `input_symbol`), compartments and time remain."""
-
-    inputs: dict[str, FuzzyNumber]
-    values: dict[str, Expr]
-    """Parameters, definitions and outputs. A compartment means its current size."""
-    initial: dict[str, Expr]
-    """The compartments at the start: functions of the inputs alone."""
-
-
-def bind(model: Model, sections: Mapping[str, Mapping[str, Declared]], start: float) -> Bindings:
+def bind_model(
+    model: Structure, sections: Mapping[str, Mapping[str, Declared]], start: float
+) -> Bindings:
     """Check and resolve `sections`, which holds "parameters", "initial", "outputs" and others.
 
     The names of any other section are supplied on the user's behalf, and may go unused.
     """
-    declared: dict[str, Declared] = {**CONSTANTS, **model._definitions}
-    keys = {name: f"definitions.{name}" for name in model._definitions}
+    declared: dict[str, Declared] = {**CONSTANTS, **model.definitions}
+    keys = {name: f"definitions.{name}" for name in model.definitions}
     owner: dict[str, str] = dict.fromkeys(model.compartments, "initial")
     for section, entries in sections.items():
         for name, value in entries.items():
@@ -45,30 +28,11 @@ def bind(model: Model, sections: Mapping[str, Mapping[str, Declared]], start: fl
             declared[name], keys[name] = value, f"{section}.{name}"
     _check_names(model, sections, declared, keys)
 
-    inputs: dict[str, FuzzyNumber] = {}
-    at_start = {TIME: number(start)}
-    values: dict[str, Expr] = {}
-    for name in dependency_order(declared):
-        value = declared[name]
-        with located(keys.get(name, name)):
-            if isinstance(value, Shape):
-                value = value.build(at_start | values)
-            if isinstance(value, FuzzyNumber):
-                low, high = value.support
-                if low < high:
-                    inputs[name] = value
-                value = symbol(input_symbol(name)) if low < high else number(low)
-            at_start[name] = substitute([value], at_start)[0]
-            if name in model.compartments:
-                check_defined(at_start[name])
-            else:
-                values[name] = check_defined(substitute([value], values)[0])
-    inputs = {name: inputs[name] for name in keys if name in inputs}
-    return Bindings(inputs, values, {name: at_start[name] for name in model.compartments})
+    return bind(declared, keys, model.compartments, start)
 
 
 def _check_names(
-    model: Model,
+    model: Structure,
     sections: Mapping[str, Mapping[str, Declared]],
     declared: dict[str, Declared],
     keys: Mapping[str, str],
@@ -84,7 +48,7 @@ def _check_names(
         )
 
     given = {name: value for values in sections.values() for name, value in values.items()}
-    reasons = dict.fromkeys(model._mentioned(), "model")
+    reasons = dict.fromkeys(model.mentioned(), "model")
     reasons |= {name: key for key in sections if key != "parameters" for name in sections[key]}
 
     def follow(pending: list[str]) -> None:
@@ -102,25 +66,23 @@ def _check_names(
     for name, where in reasons.items():
         if name not in known:
             raise InputError(_unknown(name, where, unused, list(declared)))
-    for name in model._definitions.keys() - reasons.keys() - given.keys():
+    for name in model.definitions.keys() - reasons.keys() - given.keys():
         del declared[name]
     if unused:
-        wanted = [name for name in (*model.parameters, *model._definitions) if name not in given]
-        hint = suggestion(unused[0], wanted)
-        warn(f"parameters: nothing uses {listed(unused)}{hint if hint.endswith('?') else ''}")
+        wanted = [name for name in (*model.parameters, *model.definitions) if name not in given]
+        hint = suggestion(unused[0], wanted, otherwise="")
+        warn(f"parameters: nothing uses {listed(unused)}{hint}")
 
 
 def _unknown(name: str, where: str, unused: list[str], known: list[str]) -> str:
     if name in ("beta_v", "gamma_v"):
         needs = "a [viral_load] section" + " with gamma_0" * (name == "gamma_v")
         return f"{where}: {name} has no value; it comes from {needs}"
-    misspelt = suggestion(name, unused)
-    if where == "model" and misspelt.endswith("?"):
-        stray = misspelt.removeprefix("; did you mean ").removesuffix("?")
+    if where == "model" and (misspelt := nearest(name, unused)):
+        stray = quoted(misspelt)
         return (
             f"parameters: the model uses {quoted(name)}, which has no value, and nothing uses "
             f"{stray}; did you mean {quoted(name)} there, or {stray} in the model?"
         )
-    hint = suggestion(name, known)
-    hint = f"{hint} If not," if hint.endswith("?") else ";"
+    hint = f"{suggestion(name, known)} If not," if nearest(name, known) else ";"
     return f"{where}: unknown name {quoted(name)}{hint} give it a value among the parameters"

@@ -6,9 +6,9 @@ import re
 from typing import TYPE_CHECKING
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.models.expressions import Expr, names, next_of
-from fuzzyepi.models.model import Model
-from fuzzyepi.models.spelling import GREEK, as_latex, as_text, latex_name
+from fuzzyepi.expressions.graph import Expr, names, next_of
+from fuzzyepi.expressions.printing import GREEK, as_latex, as_text, latex_name
+from fuzzyepi.models.structure import Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,28 +17,24 @@ _MOST_TYPESET = 20_000  # characters of LaTeX; more would stall a notebook
 _MOST_DRAWN = 60
 
 
-def _looks_ahead(model: Model) -> bool:
-    used = names(*model._rates.values(), *model._definitions.values())
+def _looks_ahead(model: Structure) -> bool:
+    used = names(*model.rates.values(), *model.definitions.values())
     return any(next_of(name) in used for name in model.compartments)
 
 
-def equations_text(model: Model) -> str:
-    if model._function is not None:
-        return repr(model)
+def equations_text(model: Structure) -> str:
     form = "{}^Δ" if _looks_ahead(model) else "d{}/dt"
-    lines = {form.format(name): rate for name, rate in model._rates.items()} | model._definitions
+    lines = {form.format(name): rate for name, rate in model.rates.items()} | {**model.definitions}
     width = max(map(len, lines))
     return "\n".join(f"{left:{width}} = {as_text(right)}" for left, right in lines.items())
 
 
-def equations_latex(model: Model) -> str | None:
-    """None where the model has no equations to show, or too many."""
-    if model._function is not None:
-        return None
+def equations_latex(model: Structure) -> str | None:
+    """None where the model has too many equations to show."""
     form = r"{{{}}}^{{\Delta}}" if _looks_ahead(model) else r"\frac{{d{}}}{{dt}}"
     lines: list[tuple[str, Expr]] = [
-        *((form.format(latex_name(name)), rate) for name, rate in model._rates.items()),
-        *((latex_name(name), value) for name, value in model._definitions.items()),
+        *((form.format(latex_name(name)), rate) for name, rate in model.rates.items()),
+        *((latex_name(name), value) for name, value in model.definitions.items()),
     ]
     try:
         body = r" \\ ".join(f"{left} &= {as_latex(right)}" for left, right in lines)
@@ -47,10 +43,10 @@ def equations_latex(model: Model) -> str | None:
     return rf"$$\begin{{aligned}} {body} \end{{aligned}}$$" if len(body) < _MOST_TYPESET else None
 
 
-def plot_diagram(model: Model, ax: Axes | None) -> Axes:
+def plot_diagram(model: Structure, ax: Axes | None) -> Axes:
     from fuzzyepi.plot.diagram import Arrow, draw_diagram
 
-    if not model._by_flows:
+    if not model.by_flows:
         raise InputError(
             'a diagram needs a model declared by flows, such as "I -> R: gamma*I"; equations do '
             "not say who moves where"
@@ -58,8 +54,8 @@ def plot_diagram(model: Model, ax: Axes | None) -> Axes:
     if len(model.compartments) > _MOST_DRAWN:
         raise InputError(f"a diagram may have at most {_MOST_DRAWN} compartments")
     arrows = [
-        Arrow(flow.source, flow.target, _in_symbols(flow.rate), flow in model._infections)
-        for flow in model._infections + model._flows
+        Arrow(flow.source, flow.target, _in_symbols(flow.rate), flow in model.infections)
+        for flow in model.infections + model.flows
     ]
     return draw_diagram(model.compartments, arrows, model.infected, ax)
 

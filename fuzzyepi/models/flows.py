@@ -1,13 +1,12 @@
-"""Flows between compartments, and the names that users may give things."""
+"""Flows between compartments."""
 
 import re
-import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from fuzzyepi.errors import InputError, located, quoted
-from fuzzyepi.models.expressions import TIME, Expr
-from fuzzyepi.models.parser import NAME, parse
+from fuzzyepi.expressions.graph import ZERO, Expr
+from fuzzyepi.expressions.parser import checked_name, parse
 
 _ARROW = re.compile(r"-+>|→")
 
@@ -40,18 +39,6 @@ def parse_flow(text: str, *, arrow_needed: bool = True) -> Flow:
         return Flow(source, target, parse(rate.strip()), rate.strip())
 
 
-def checked_name(name: object) -> str:
-    """A name that expressions can refer to."""
-    text = unicodedata.normalize("NFC", name) if isinstance(name, str) else ""
-    if not re.fullmatch(NAME, text):
-        raise InputError(
-            f"{quoted(name)} cannot be a name; use letters, digits and _, starting with a letter"
-        )
-    if text == TIME:
-        raise InputError("'t' is the time; choose another name")
-    return text
-
-
 def texts(items: object, key: str) -> tuple[str, ...]:
     """A list of texts, of which a single one may be given bare."""
     if isinstance(items, str):
@@ -62,3 +49,14 @@ def texts(items: object, key: str) -> tuple[str, ...]:
     if not all(isinstance(item, str) for item in found):
         raise InputError(f"{key}: expected a list of quoted texts, found {quoted(items)}")
     return tuple(map(str, found))
+
+
+def net_rates(flows: Sequence[Flow]) -> dict[str, Expr]:
+    """What the flows add to and take from each compartment that they touch."""
+    rates: dict[str, Expr] = {}
+    for flow in flows:
+        if flow.source:
+            rates[flow.source] = rates.get(flow.source, ZERO) - flow.rate
+        if flow.target:
+            rates[flow.target] = rates.get(flow.target, ZERO) + flow.rate
+    return rates

@@ -5,16 +5,13 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import ComputationError, InputError, located, quoted, suggestion
-from fuzzyepi.models.bindings import bind, input_symbol
-from fuzzyepi.models.dynamics import CompiledDynamics, Dynamics
-from fuzzyepi.models.expressions import (
+from fuzzyepi.expressions.bindings import input_symbol
+from fuzzyepi.expressions.graph import (
     TIME,
     Evaluator,
     Expr,
@@ -24,13 +21,17 @@ from fuzzyepi.models.expressions import (
     substitute,
     symbol,
 )
+from fuzzyepi.expressions.values import Value, expression_table, read_value, table
+from fuzzyepi.models.bindings import bind_model
+from fuzzyepi.models.dynamics.base import Dynamics, Trait
+from fuzzyepi.models.dynamics.compiled import CompiledDynamics
+from fuzzyepi.models.dynamics.function import FunctionDynamics
 from fuzzyepi.models.model import Model
+from fuzzyepi.models.schema import Declaration
 from fuzzyepi.models.timeline import checked_scale, checked_times
-from fuzzyepi.models.values import Value, expression_table, read_value, table
-from fuzzyepi.models.viral_load import LOAD, ViralLoad
+from fuzzyepi.models.viral_load import LOAD
 from fuzzyepi.solvers.batch import RTOL
 from fuzzyepi.solvers.status import EXPLANATIONS, SOLVED
-from fuzzyepi.solvers.timescale import TimeScale
 
 MAX_INPUTS = 64
 
@@ -43,55 +44,51 @@ def variable_index(variable: str, variables: Sequence[str]) -> int:
     return variables.index(variable)
 
 
+def variable_indices(chosen: str | Sequence[str] | None, variables: Sequence[str]) -> list[int]:
+    """The positions of one name or of several, each once; by default of all."""
+    names = [chosen] if isinstance(chosen, str) else variables if chosen is None else chosen
+    if not len(names):
+        raise InputError("name at least one variable")
+    return list(dict.fromkeys(variable_index(name, variables) for name in names))
+
+
 class Problem:
     """Solves a model at *points*: rows that hold a value for each of `inputs`, in that order.
 
     An input is named after its parameter, or after the compartment whose initial value it is.
+    Further columns of a point, such as a fit's reporting fraction, are ignored.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        parameters: Mapping[str, Value] | None,
-        initial: Mapping[str, Value] | None,
-        time: ArrayLike | None,
-        *,
-        outputs: Mapping[str, str] | None = None,
-        order: Value | None = None,
-        scale: TimeScale | Iterable[Any] | None = None,
-        viral_load: ViralLoad | None = None,
-    ) -> None:
-        self.model, self.viral_load = model, viral_load
-        self.scale = checked_scale(scale, order)
-        """None in ordinary time."""
+    def __init__(self, given: Declaration) -> None:
+        self.model, self.viral_load, order = given["model"], given["viral_load"], given["order"]
+        self.structure = model = self.model._structure
+        scale = checked_scale(given["scale"], order)
         with located("time"):
-            self.times = checked_times(time, self.scale)
+            self.times = checked_times(given["time"], scale)
         self.start = float(self.times[0])
+
         sections = {
-            "parameters": table(parameters, "parameters", read_value),
-            "initial": table(initial, "initial", read_value),
-            "outputs": expression_table(outputs, "outputs"),
+            "parameters": table(given["parameters"], "parameters", read_value),
+            "initial": table(given["initial"], "initial", read_value),
+            "outputs": expression_table(given["outputs"], "outputs"),
             "time": table({} if order is None else {"order": order}, "time", read_value),
         }
-        if viral_load is not None:
-            sections["viral_load"] = {LOAD: viral_load._number, **viral_load._rates}
-        self.given: dict[str, Any] = {
-            "parameters": dict(parameters or {}),
-            "initial": dict(initial or {}),
+        if self.viral_load is not None:
+            sections["viral_load"] = {LOAD: self.viral_load._number, **self.viral_load._rates}
+        self.given = given | {
+            "parameters": dict(given["parameters"] or {}),
+            "initial": dict(given["initial"] or {}),
+            "outputs": dict(given["outputs"] or {}),
             "time": self.times,
-            "outputs": dict(outputs or {}),
-            "order": order,
-            "scale": self.scale,
-            "viral_load": viral_load,
+            "scale": scale,
         }
-        """The arguments as the user wrote them."""
-        self.bindings = bind(model, sections, self.start)
+        self.bindings = bind_model(model, sections, self.start)
         self.inputs = self.bindings.inputs
         if len(self.inputs) > MAX_INPUTS:
             raise InputError(f"at most {MAX_INPUTS} inputs may be fuzzy, not {len(self.inputs)}")
         self.compartments = model.compartments
         self.variables = (*self.compartments, *sections["outputs"])
-        self.rates = dict(zip(self.compartments, self.resolve(model._rates.values()), strict=True))
+        self.rates = dict(zip(self.compartments, self.resolve(model.rates.values()), strict=True))
         """The derivatives, in terms of the compartments, time and the input symbols."""
         self.order = self.bindings.values["order"] if order is not None else None
         columns = [self.bindings.values[name] for name in sections["outputs"]]
@@ -99,17 +96,16 @@ class Problem:
         self._outputs_look_ahead = bool({*map(next_of, self.compartments)} & {*names(*columns)})
         self._initial = Evaluator(self.bindings.initial.values())
         self._check_supports()
-        self._dynamics = self._build_dynamics()
+        self.dynamics = self._build_dynamics()
 
     def with_values(self, values: Mapping[str, Value]) -> Problem:
         """A problem in which some parameters, initial values, the load or the order differ."""
-        given: dict[str, Any] = self.given | {
-            key: dict(self.given[key]) for key in ("parameters", "initial")
-        }
+        given = self.given.copy()
+        given["parameters"], given["initial"] = dict(given["parameters"]), dict(given["initial"])
         for name, value in values.items():
             if name in self.compartments:
                 given["initial"][name] = value
-            elif name in given["parameters"] or name in self.model._definitions:
+            elif name in given["parameters"] or name in self.structure.definitions:
                 given["parameters"][name] = value
             elif name == LOAD and self.viral_load is not None:
                 given["viral_load"] = replace(self.viral_load, load=value)
@@ -118,33 +114,38 @@ class Problem:
             else:
                 known = [*given["parameters"], *self.compartments, *self.inputs]
                 raise InputError(f"there is no value {quoted(name)}{suggestion(name, known)}")
-        return Problem(self.model, **given)
+        return Problem(given)
+
+    def with_tallies(self, rates: Mapping[str, Expr]) -> Problem:
+        """A problem with further compartments, which start empty and fill at these rates."""
+        model = Model._of(replace(self.structure, rates={**self.structure.rates, **rates}))
+        initial = self.given["initial"] | dict.fromkeys(rates, 0)
+        return Problem(self.given | {"model": model, "initial": initial})
 
     def resolve(self, expressions: Iterable[Expr]) -> list[Expr]:
         """Expressions in the user's names, rewritten in compartments, time and input symbols."""
         return substitute(expressions, self.bindings.values)
 
     def _build_dynamics(self) -> Dynamics:
-        if self.model._function is not None:
-            from fuzzyepi.models.functions import FunctionDynamics
-
-            given = self.resolve(map(symbol, self.model._function_parameters))
-            ordinary = self.order is None and self.scale is None
+        scale = self.given["scale"]
+        if self.structure.function is not None:
+            given = self.resolve(map(symbol, self.structure.function_parameters))
+            ordinary = self.order is None and scale is None
             if not ordinary or {TIME, *self.compartments} & set(names(*given)):
                 raise InputError(
                     "a function that is more than plain arithmetic takes constant parameters and "
                     "ordinary time only; declare the model by flows or equations instead"
                 )
-            return FunctionDynamics(self.model._function, given)
+            return FunctionDynamics(self.structure.function, given, self.times)
         now = next_as_present(self.compartments)
         rates = dict(zip(self.rates, substitute(self.rates.values(), now), strict=True))
         flow = CompiledDynamics(rates, (self.start, float(self.times[-1])), self.order)
-        if self.scale is None:
+        if scale is None:
             return flow
-        from fuzzyepi.models.scale_dynamics import Jump, ScaleDynamics
+        from fuzzyepi.models.dynamics.time_scale import Jump, ScaleDynamics
 
-        signed = np.isin(self.compartments, self.model._signed)
-        return ScaleDynamics(self.scale, flow, Jump(self.rates, signed))
+        signed = np.isin(self.compartments, self.structure.signed)
+        return ScaleDynamics(scale, flow, Jump(self.rates, signed))
 
     def _check_supports(self) -> None:
         """Refuse at once the impossible values that show at the corners of the supports."""
@@ -164,7 +165,7 @@ class Problem:
     @property
     def centre(self) -> Floats:
         """The point with each input at the middle of its core."""
-        return np.array([number._middle for number in self.inputs.values()])
+        return self.bindings.centre
 
     def corners(self, symbols: Sequence[str]) -> Floats:
         """Points at the corners of the supports of up to 12 input symbols, the rest central."""
@@ -177,12 +178,12 @@ class Problem:
 
     def symbols(self, points: Floats) -> dict[str, Floats]:
         """The points as values for the input symbols."""
-        return {input_symbol(name): points[:, k] for k, name in enumerate(self.inputs)}
+        return self.bindings.symbols(points)
 
-    def describe(self, point: Floats) -> str:
+    def describe(self, point: Iterable[float]) -> str:
         """Words for a message that say at which inputs something happened."""
         labels = (f"initial {name}" if name in self.compartments else name for name in self.inputs)
-        parts = [f"{label} = {value:.6g}" for label, value in zip(labels, point, strict=True)]
+        parts = [f"{label} = {value:.6g}" for label, value in zip(labels, point, strict=False)]
         return f" with {', '.join(parts)}" if parts else ""
 
     def index(self, variable: str) -> int:
@@ -194,7 +195,7 @@ class Problem:
         states = self._initial.columns(self.symbols(points), len(points))
         if states.min(initial=0) >= 0 and np.isfinite(states).all():
             return states
-        counted = np.array([name not in self.model._signed for name in self.compartments])
+        counted = np.array([name not in self.structure.signed for name in self.compartments])
         rounding = 1e-15 * np.abs(states).max(axis=1, keepdims=True)
         for row, column in np.argwhere(~np.isfinite(states) | (states < -rounding) & counted)[:1]:
             name, value = self.compartments[column], states[row, column]
@@ -227,13 +228,13 @@ class Problem:
         if len(self.variables) == len(self.compartments):
             return states
         following = states
-        if self.scale is not None and self._outputs_look_ahead:
-            following = self._states(points, self.scale.sigma(times), rtol, keep_going)
+        if self._outputs_look_ahead and Trait.JUMPS in self.dynamics.traits:
+            following = self._states(points, self.dynamics.following(times), rtol, keep_going)
         return self._with_outputs(states, following, points, times, keep_going)
 
     def _states(self, points: Floats, times: Floats, rtol: float, keep_going: bool) -> Floats:
         inputs = self.symbols(points)
-        batch = self._dynamics.advance(
+        batch = self.dynamics.advance(
             inputs, self.initial_states(points), self.start, times, rtol=rtol, keep_going=keep_going
         )
         if (failed := batch.status != SOLVED).any():

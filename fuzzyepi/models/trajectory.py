@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.errors import InputError, warn
-from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.errors import warn
 from fuzzyepi.files.memory import require_memory
-from fuzzyepi.models.problem import Problem, variable_index
+from fuzzyepi.models.problem import Problem, variable_index, variable_indices
+from fuzzyepi.results import Result, Summary, Table
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory:
+class Trajectory(Result):
     """`values[variable, time]`; `trajectory["I"]` gives one variable."""
 
     times: Floats
@@ -45,15 +44,12 @@ class Trajectory:
         return variable_index(variable, self.variables)
 
     def _indices(self, variables: str | Sequence[str] | None) -> list[int]:
-        chosen = [variables] if isinstance(variables, str) else variables
-        if chosen is not None and not len(chosen):
-            raise InputError("name at least one variable")
-        return [self._index(name) for name in (self.variables if chosen is None else chosen)]
+        return variable_indices(variables, self.variables)
 
-    def _only(self, variables: Sequence[str]) -> Trajectory:
-        return replace(
-            self, variables=tuple(variables), values=self.values[self._indices(variables)]
-        )
+    def _only(self, variables: str | Sequence[str] | None) -> Self:
+        chosen = self._indices(variables)
+        names = tuple(self.variables[index] for index in chosen)
+        return replace(self, variables=names, values=self.values[chosen])
 
     def plot(self, variables: str | Sequence[str] | None = None, ax: Axes | None = None) -> Axes:
         """Draw the variables in one panel."""
@@ -66,34 +62,26 @@ class Trajectory:
             return draw_curves(self.times, curves, dots=self._discrete, ax=ax, **labels)
         return draw_broken_curves(self.times, curves, self._joined, ax=ax, **labels)
 
-    def _table(self) -> tuple[Sequence[str], Iterator[list[Any]]]:
+    def _table(self) -> Table:
         rows = np.vstack([self.times, self.values]).T
-        return (self._time_label, *self.variables), (row.tolist() for row in rows)
+        return Table((self._time_label, *self.variables), (row.tolist() for row in rows))
 
-    def to_dataframe(self) -> pd.DataFrame:
-        """A column for the time, then one for each variable."""
-        import pandas as pd
-
-        header, rows = self._table()
-        return pd.DataFrame(rows, columns=list(header))
+    def _record(self) -> dict[str, Any]:
+        return {"time": self.times, "values": dict(zip(self.variables, self.values, strict=True))}
 
     def _caption(self) -> str:
         return self.title
 
-    def _summary(self) -> tuple[list[str], list[tuple[object, ...]]]:
-        return ["variable", "start", "highest value", f"at {self._time_label}", "final value"], [
+    def _summary(self) -> Summary:
+        header = ["variable", "start", "highest value", f"at {self._time_label}", "final value"]
+        rows = [
             (name, curve[0], curve.max(), self.times[curve.argmax()], curve[-1])
             for name, curve in zip(self.variables, self.values, strict=True)
         ]
-
-    def __str__(self) -> str:
-        return f"{self._caption()}\n\n{text_table(*self._summary())}".lstrip()
+        return [self._caption(), Table(header, rows)]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {', '.join(self.variables)}: {len(self.times)} times>"
-
-    def _repr_html_(self) -> str:
-        return html_table(self._caption(), *self._summary())
 
 
 def simulate(problem: Problem, point: Floats, title: str = "") -> Trajectory:
@@ -102,10 +90,16 @@ def simulate(problem: Problem, point: Floats, title: str = "") -> Trajectory:
     require_memory(32.0 * count, f"{count:,} values", "ask for fewer times")
     values = problem.solve(point[None], rtol=1e-11)[0]
     solution = Trajectory(problem.times, problem.variables, values, title)
-    if problem.scale is None:
+    if (joined := problem.dynamics.joined(problem.times)) is None:
         return solution
-    joined = problem.scale._joined(problem.times)
     return replace(solution, _discrete=not joined.all(), _joined=joined)
+
+
+def checked_solution(problem: Problem, point: Floats, title: str = "") -> Trajectory:
+    """As `simulate`, with a warning if a population turns negative."""
+    solution = simulate(problem, point, title)
+    warn_if_negative(problem, solution.values, lambda *_: point, solution.values)
+    return solution
 
 
 def warn_if_negative(
@@ -116,7 +110,7 @@ def warn_if_negative(
         below = np.flatnonzero(
             lower[index] < -1e-7 * np.abs(upper[index]).max() - 1e-13 * upper.max()
         )
-        if len(below) and name not in problem.model._signed:
+        if len(below) and name not in problem.structure.signed:
             warn(
                 f"{name} is negative ({lower[index, below[0]]:.3g}) at t = "
                 f"{problem.times[below[0]]:g}{problem.describe(point(index, below[0]))}; check the "

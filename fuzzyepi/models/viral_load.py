@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.expressions.graph import Expr, evaluate, names, number, substitute
+from fuzzyepi.expressions.parser import CONSTANTS, parse
+from fuzzyepi.expressions.values import Value, crisp, read_expression, stand_alone
 from fuzzyepi.fuzzy.numbers import FuzzyNumber
-from fuzzyepi.fuzzy.standard import interval
-from fuzzyepi.models.expressions import Expr, evaluate, names, number, substitute
-from fuzzyepi.models.parser import CONSTANTS, parse
-from fuzzyepi.models.values import Shape, Value, crisp, read_expression, read_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,12 +53,7 @@ class ViralLoad:
                     settings[key] = crisp(getattr(self, key))
                 object.__setattr__(self, key, settings[key])
         with located("viral_load.load"):
-            load = read_value(self.load)
-            if isinstance(load, Shape):
-                load = load.build(CONSTANTS)
-            elif isinstance(load, Expr):
-                load = interval(crisp(self.load), crisp(self.load))
-        object.__setattr__(self, "_number", load)
+            object.__setattr__(self, "_number", stand_alone(self.load))
         self._check()
         rates, known = {}, {key: number(value) for key, value in settings.items()}
         for key, standard in _STANDARD.items():

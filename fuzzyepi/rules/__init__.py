@@ -1,1 +1,1 @@
-"""Rule bases, inference and p-fuzzy systems."""
+"""Rule bases: their definition, files, inference and checking."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fuzzyepi.errors import listed, quoted
-from fuzzyepi.files.layout import html_table
+from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.rules.coverage import Gap, find_gaps, probes
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.formats.spelling import Speller
@@ -30,11 +30,12 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Report:
+class Report(Result):
     """What `RuleBase.check` found. `gaps` has the figures behind the findings of that kind."""
 
     findings: tuple[Finding, ...]
     gaps: tuple[Gap, ...]
+    _compact = True
 
     def of_kind(self, kind: str) -> tuple[Finding, ...]:
         """The findings of one kind, such as "conflict"."""
@@ -53,11 +54,19 @@ class Report:
             return "No gaps, conflicts, duplicates, idle rules or unused terms."
         return f"{count:,} finding{'s' * (count > 1)}"
 
-    def __repr__(self) -> str:
-        return "\n".join([self._caption(), *(f"{kind}: {text}" for kind, text in self._rows())])
+    def _table(self) -> Table:
+        return Table(("kind", "finding"), (finding[:2] for finding in self.findings))
 
-    def _repr_html_(self) -> str:
-        return html_table(self._caption(), ["kind", "finding"], self._rows())
+    def _record(self) -> dict[str, Any]:
+        return {
+            "findings": [finding._asdict() for finding in self.findings],
+            "gaps": [gap._asdict() for gap in self.gaps],
+        }
+
+    def _summary(self) -> Summary:
+        return [self._caption(), *(f"{kind}: {text}" for kind, text in self._rows())]
+
+    __repr__ = Result.__str__
 
 
 def check(engine: "Engine") -> Report:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -35,12 +35,6 @@ class Policy:
             object.__setattr__(
                 self, key, chosen(f"{key} policy", getattr(self, key), choices.split())
             )
-
-    def changed(self, choices: Mapping[str, Any]) -> "Policy":
-        for key in choices:
-            if key not in vars(self):
-                raise InputError(f"unknown option {quoted(key)}{suggestion(key, vars(self))}")
-        return replace(self, **choices)
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
@@ -78,7 +72,7 @@ def require_inputs(base: Definition, values: Mapping[str, Any]) -> None:
     names = [variable.name for variable in base.inputs]
     if missing := [name for name in names if name not in values]:
         for key in values:
-            if key not in names and (hint := suggestion(key, missing)).endswith("?"):
+            if key not in names and (hint := suggestion(key, missing, otherwise="")):
                 raise InputError(f"there is no input {quoted(key)}{hint}")
         raise InputError(f"no value for {listed(missing)}; give one for each of {listed(names)}")
 

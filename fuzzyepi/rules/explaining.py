@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.evaluation import Policy, described, evaluate, one_number, require_inputs
 from fuzzyepi.rules.formats.spelling import Speller
@@ -32,13 +32,14 @@ class FiredRule(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Explanation:
+class Explanation(Result):
     """The inference at one point: `fired` lists the rules, strongest first."""
 
     inputs: Mapping[str, float]
     outputs: Mapping[str, float]
     fired: tuple[FiredRule, ...]
     _base: Definition = field(compare=False)
+    _compact = True
 
     def plot(self, ax: Any = None) -> Any:
         """Mamdani's picture: a row for each of the strongest rules, and one for their aggregate."""
@@ -104,7 +105,7 @@ class Explanation:
                 total = combine(OPERATOR_CODES[output.aggregation], total, implied)
         return total
 
-    def _summary(self) -> tuple[str, list[str], list[tuple]]:
+    def _summary(self) -> Summary:
         base, count = self._base, len(self.fired)
         caption = (
             f"At {described(base.inputs, self.inputs.values())}: "
@@ -115,14 +116,17 @@ class Explanation:
             (rule.label, rule.strength, rule.text) for rule in self.fired[:_LISTED]
         ]
         rows += [("…", "", f"and {count - _LISTED:,} weaker ones")] * (count > _LISTED)
-        return caption, ["rule", "strength", ""], rows
+        return [caption, Table(["rule", "strength", ""], rows) if rows else ""]
 
-    def __repr__(self) -> str:
-        caption, header, rows = self._summary()
-        return f"{caption}\n{text_table(header, rows)}" if rows else caption
+    def _table(self) -> Table:
+        return Table(("rule", "strength", "text"), [rule[:3] for rule in self.fired])
 
-    def _repr_html_(self) -> str:
-        return html_table(*self._summary())
+    def _record(self) -> dict[str, Any]:
+        header, rows = self._table()
+        fired = [dict(zip(header, row, strict=True)) for row in rows]
+        return {"inputs": self.inputs, "outputs": self.outputs, "fired": fired}
+
+    __repr__ = Result.__str__
 
 
 def explain(engine: "Engine", policy: Policy, values: Mapping[str, Any]) -> Explanation:

@@ -7,22 +7,22 @@ from pathlib import Path
 from fuzzyepi.errors import InputError, listed, quoted, suggestion
 from fuzzyepi.files.bundled import bundled_folder
 from fuzzyepi.files.text import FilePath, read_text
+from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.formats import format_named, format_of
 from fuzzyepi.rules.formats.source import Source
-from fuzzyepi.rules.rulebase import RuleBase
 
 _SIGNS = {"fis": r"\[System\]", "fcl": r"FUNCTION_BLOCK\b", "fll": r"(Engine|InputVariable):"}
 
 
-def load_rules(path: FilePath) -> RuleBase:
-    """Read a `.rules`, `.fis`, `.fcl` or `.fll` file, or a bundled base by name, such as "sir"."""
+def read_definition(path: FilePath) -> Definition:
+    """What a file says, in the format that its ending or else its content shows."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's name, found {quoted(path)}")
     found = _find(path)
     text = read_text(found)
     shown = (name for name, sign in _SIGNS.items() if re.search(rf"(?im)^[ \t]*{sign}", text))
     reader = format_named(format_of(found) or next(shown, "rules"))
-    return RuleBase._of(reader.read(Source(str(found), text)))
+    return reader.read(Source(str(found), text))
 
 
 def in_package(path: FilePath) -> FilePath:
@@ -42,6 +42,6 @@ def _find(path: FilePath) -> FilePath:
     bundled = {file.stem: file for file in sorted(bundled_folder("rulebases").glob("*.rules"))}
     if given.name in bundled or os.path.exists(given):
         return bundled.get(given.name, path)
-    hint = suggestion(given.name, [*bundled, *(file.name for file in Path().glob("*.rules"))])
-    hint = hint if hint.endswith("?") else f"; the bundled ones are {listed(bundled)}"
+    known = [*bundled, *(file.name for file in Path().glob("*.rules"))]
+    hint = suggestion(given.name, known, otherwise=f"; the bundled ones are {listed(bundled)}")
     raise InputError(f"{path}: no such file or bundled rule base{hint}")

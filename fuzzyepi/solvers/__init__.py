@@ -1,1 +1,1 @@
-"""Batched integration of compiled expressions."""
+"""Batched integration, steady states and time scales."""

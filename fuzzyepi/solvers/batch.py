@@ -42,7 +42,7 @@ def integrate(
     `times` (none before `start`) and `switches` (where rates may jump) are sorted rows, one a
     trajectory or one for all. The first failure abandons the batch unless `keep_going`.
     """
-    from fuzzyepi.solvers import explicit
+    from fuzzyepi.solvers import dop853
     from fuzzyepi.solvers.block import Job, new_block
 
     count, size = initial.shape
@@ -68,10 +68,10 @@ def integrate(
         run_split(share, len(waiting), grain)
 
     grain = max(32, _STATES_PER_THREAD // size)
-    solve(explicit, np.arange(count, dtype=np.int64), grain)
+    solve(dop853, np.arange(count, dtype=np.int64), grain)
     left_aside = np.flatnonzero(batch.status == STIFF).astype(np.int64)
     if len(left_aside):
-        from fuzzyepi.solvers import stiff
+        from fuzzyepi.solvers import radau
 
-        solve(stiff, left_aside, max(32, grain // 8))
+        solve(radau, left_aside, max(32, grain // 8))
     return batch

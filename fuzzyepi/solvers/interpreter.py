@@ -1,6 +1,7 @@
 """Running a program on a block of trajectories."""
 
 import math
+from collections.abc import Callable
 
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.compiling import inline_helper, lean_helper
@@ -65,16 +66,29 @@ def _sine(angle: Floats, half_turns_ahead: float) -> Floats:
     return (1.0 - 2.0 * is_odd) * rest * series
 
 
+def _scalar_among(names: list[str]) -> Callable[[int, float, float], float]:
+    """A compiled choice among these lines of `SCALAR`, since kernels cannot index functions."""
+    code, function = op.OPCODES[names[0]], op.SCALAR[names[0]]
+
+    def choose(operation: int, a: float, b: float) -> float:
+        return compiled(a, b) if operation == code else otherwise(operation, a, b)
+
+    # Compiled code is linked by name, so each piece needs its own.
+    function.__qualname__, choose.__qualname__ = f"scalar_{names[0]}", f"choose_{names[0]}"
+    compiled = inline_helper(function)
+    otherwise = _scalar_among(names[1:]) if names[1:] else _undefined
+    return inline_helper(choose)
+
+
+@inline_helper
+def _undefined(operation: int, a: float, b: float) -> float:
+    return math.nan
+
+
+_scalar = _scalar_among(list(op.SCALAR))
+
+
 @lean_helper
 def _lane_by_lane(operation: int, work: Floats, row: int, left: int, right: int) -> None:
     for lane in range(LANES):
-        a = work[left, lane]
-        if operation == op.EXP:
-            result = math.exp(a)
-        elif operation == op.LOG:
-            result = math.log(a)
-        elif operation == op.TANH:
-            result = math.tanh(a)
-        else:
-            result = a ** work[right, lane]
-        work[row, lane] = result
+        work[row, lane] = _scalar(operation, work[left, lane], work[right, lane])

@@ -1,5 +1,6 @@
-"""Complex linear systems, one a lane. An entry takes two rows: its real and imaginary parts.
+"""LU factorisation of complex matrices, one a lane, which LAPACK cannot do across lanes.
 
+An entry takes two rows: its real and imaginary parts.
 Lanes cannot pivot separately. A bad pivot spoils the solver's step, which is then rejected, and a
 shorter step makes the matrix more nearly diagonal.
 """

@@ -1,16 +1,29 @@
 """A model's derivatives as a short list of instructions, which one cached kernel can run."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from fuzzyepi.arrays import Ints
 
-OPERATIONS = (
-    *("mul", "add", "sub", "div", "neg", "copy", "abs", "min", "max", "step", "sqrt"),
-    *("sin", "cos", "exp", "log", "tanh", "pow"),
+VECTOR = (
+    *("mul", "add", "sub", "div", "neg", "copy"),
+    *("abs", "min", "max", "step", "sqrt", "sin", "cos"),
 )
-MUL, ADD, SUB, DIV, NEG, COPY, ABS, MIN, MAX, STEP, SQRT, SIN, COS, EXP, LOG, TANH, POW = range(17)
+"""The operations that the interpreter does in every lane at once."""
+MUL, ADD, SUB, DIV, NEG, COPY, ABS, MIN, MAX, STEP, SQRT, SIN, COS = range(len(VECTOR))
+
+SCALAR: dict[str, Callable[[float, float], float]] = {
+    "exp": lambda a, b: math.exp(a),
+    "log": lambda a, b: math.log(a),
+    "tanh": lambda a, b: math.tanh(a),
+    "pow": lambda a, b: a**b,
+}
+"""The operations that are compiled from these lines, and done lane by lane."""
+
+OPCODES = {name: code for code, name in enumerate([*VECTOR, *SCALAR])}
 
 
 @dataclass(frozen=True, eq=False)

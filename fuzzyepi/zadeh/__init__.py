@@ -1,1 +1,1 @@
-"""Zadeh's extension principle: the α-cut search and its results."""
+"""The results of Zadeh's extension principle."""

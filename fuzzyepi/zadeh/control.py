@@ -1,26 +1,29 @@
 """What it takes to keep R0 below 1 for all inputs that are possible at a level."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, astuple, dataclass
+from typing import Any
 
 import numpy as np
 
+from fuzzyepi.analysis.r0.next_generation import NextGeneration, generation_with_warnings
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas
+from fuzzyepi.expressions.graph import TIME, evaluate, names
+from fuzzyepi.fuzzy.numbers import checked_alphas
 from fuzzyepi.fuzzy.standard import interval
-from fuzzyepi.models.expressions import TIME, evaluate, names
 from fuzzyepi.models.problem import Problem
-from fuzzyepi.models.reproduction import NextGeneration, generation_with_warnings
-from fuzzyepi.zadeh.extension import Extension
-from fuzzyepi.zadeh.objective import scalar_objective
+from fuzzyepi.optimize.objective import scalar_objective
+from fuzzyepi.optimize.region import AlphaBox, Region
+from fuzzyepi.results import Result, Summary, Table
+from fuzzyepi.solvers.bisection import bisect
 from fuzzyepi.zadeh.r0 import R0_TOLERANCE
 
 _FACTORS = (1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9, 1e12)
 
 
 @dataclass(frozen=True)
-class Control:
+class Control(Result):
     """R0 stays below 1 at level `alpha` while `parameter` is "above" or "below" `value`.
 
     No parameter means the share immunised. `r0` is the highest R0 at that level as things stand.
@@ -32,7 +35,16 @@ class Control:
     alpha: float
     r0: float
 
-    def __str__(self) -> str:
+    def _record(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def _table(self) -> Table:
+        return Table(list(self._record()), [astuple(self)])
+
+    def _summary(self) -> Summary:
+        return [self._sentence()]
+
+    def _sentence(self) -> str:
         opening = f"At α = {self.alpha:g}, R0 can be as high as {self.r0:.4g}. "
         if self.parameter is None and self.value == 0:
             return opening + "No one needs to be immunised."
@@ -50,17 +62,15 @@ def control(
     if parameter is not None and among is not None:
         raise InputError("among says whom to immunise, so it does not go with a parameter")
     generation = generation_with_warnings(problem)
-    now = _highest(generation.r0, problem.inputs, alpha)
+    now = _highest(generation.r0, AlphaBox(problem.inputs), alpha)
     if parameter is None:
         return Control(None, "above", _share_immunised(generation, alpha, among, now), alpha, now)
     return Control(parameter, *_critical_value(problem, parameter, alpha), alpha, now)
 
 
-def _highest(
-    r0: Callable[[Floats], Floats], inputs: Mapping[str, FuzzyNumber], alpha: float
-) -> float:
-    extension = Extension(scalar_objective(r0, R0_TOLERANCE), inputs)
-    return float(extension.extremes(np.array([alpha]), lambda *_: "R0").bounds.max())
+def _highest(r0: Callable[[Floats], Floats], region: Region, alpha: float) -> float:
+    objective = scalar_objective(r0, R0_TOLERANCE)
+    return float(region.extremes(objective, np.array([alpha]), lambda *_: "R0").bounds.max())
 
 
 def _crossing(highest: Callable[[float], float], a: float, b: float) -> float:
@@ -81,8 +91,8 @@ def _share_immunised(
     chosen = list(susceptible if among is None else [among] if isinstance(among, str) else among)
 
     def highest(share: float) -> float:
-        inputs = generation.problem.inputs
-        return _highest(lambda points: generation.r0(points, share, chosen), inputs, alpha)
+        region = AlphaBox(generation.problem.inputs)
+        return _highest(lambda points: generation.r0(points, share, chosen), region, alpha)
 
     if (least := highest(1)) >= 1:
         raise ComputationError(
@@ -99,7 +109,7 @@ def _critical_value(problem: Problem, parameter: str, alpha: float) -> tuple[str
     generation = NextGeneration(varied)
 
     def highest(value: float) -> float:
-        return _highest(generation.r0, varied.inputs | {parameter: interval(value, value)}, alpha)
+        return _highest(generation.r0, AlphaBox(varied.inputs).with_crisp(parameter, value), alpha)
 
     def is_safe(value: float) -> bool | None:
         try:
@@ -119,7 +129,9 @@ def _critical_value(problem: Problem, parameter: str, alpha: float) -> tuple[str
             verdict, reached[way] = is_safe(trial), trial
             if verdict is None:
                 reached[way] = np.nan
-                trial = _last_meaningful(is_safe, last, trial, safe)
+                # Between here and the edge of the meaningful values, the verdict may still change.
+                ends = bisect(lambda value: is_safe(float(value)) == safe, last, trial, 40)
+                trial = float(ends[is_safe(float(ends[1])) is not None])
                 verdict = is_safe(trial)
             if verdict != safe:
                 return "above" if (trial > last) != safe else "below", _crossing(
@@ -131,19 +143,6 @@ def _critical_value(problem: Problem, parameter: str, alpha: float) -> tuple[str
             "parameter, or a higher level"
         )
     return "above", 0.0
-
-
-def _last_meaningful(
-    is_safe: Callable[[float], bool | None], valid: float, invalid: float, safe: bool
-) -> float:
-    """Approach the edge of the meaningful values, stopping early at a different verdict."""
-    for _ in range(40):
-        middle = (valid + invalid) / 2
-        verdict = is_safe(middle)
-        if verdict is not None and verdict != safe:
-            return middle
-        valid, invalid = (valid, middle) if verdict is None else (middle, invalid)
-    return valid
 
 
 def _present_value(problem: Problem, parameter: str) -> float:

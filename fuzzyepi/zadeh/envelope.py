@@ -2,34 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats, Progress
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.fuzzy.numbers import alpha_grid, checked_alphas
 from fuzzyepi.models.trajectory import Trajectory
-from fuzzyepi.zadeh.extension import Extension, side_of
+from fuzzyepi.optimize.multistart import SETTLED
+from fuzzyepi.optimize.objective import Objective
+from fuzzyepi.optimize.region import Region, side_of
+from fuzzyepi.optimize.search import Extremes
+from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.zadeh.moments import moment_of
-from fuzzyepi.zadeh.objective import Objective
-from fuzzyepi.zadeh.quantity import FuzzyQuantity, kept_nested
-from fuzzyepi.zadeh.rounds import SETTLED
-from fuzzyepi.zadeh.search import Extremes
+from fuzzyepi.zadeh.quantity import CUT_COLUMNS, FuzzyQuantity, kept_nested
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_COLUMNS = ("time", "variable", "alpha", "lower", "upper")
+COLUMNS = ("time", "variable", "alpha", "lower", "upper")
 _SUMMARY = ("variable", "α", "highest value", "at time", "final value")
 
 
-class Envelope:
-    """For each variable, time and level α, the lowest and highest solution over the α-box.
+class Envelope(Result):
+    """For each variable, time and level α, the lowest and highest solution over a region.
 
     `central` is the solution at the middle of the inputs' cores, and sets the variables and
     times. `section(variable, time)` may give the objective at a time that is not among them.
@@ -37,14 +33,16 @@ class Envelope:
 
     def __init__(
         self,
-        extension: Extension,
+        objective: Objective,
+        region: Region,
         central: Trajectory,
         alphas: ArrayLike | None = None,
         *,
         section: Callable[[int, float], Objective] | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self._extension, self._section, self.central = extension, section, central
+        self._objective, self._region = objective, region
+        self._section, self.central = section, central
         self.times, self.variables = central.times, central.variables
         self.alphas = alpha_grid(alphas)
         self._found = self._search(self.alphas, progress)
@@ -63,7 +61,7 @@ class Envelope:
         def place(variable: int, time: int) -> str:
             return f"{self.variables[variable]} at t = {self.times[time]:g}"
 
-        return self._extension.extremes(alphas, place, progress)
+        return self._region.extremes(self._objective, alphas, place, progress)
 
     def _level(self, alpha: float) -> tuple[Floats, Floats]:
         """Bounds and points at a level, which is searched for if it is not among the stored."""
@@ -86,7 +84,7 @@ class Envelope:
 
     def at(self, variable: str, time: float) -> FuzzyQuantity:
         """A variable at one time, as a fuzzy number."""
-        index, whole = self.central._index(variable), self._extension.objective
+        index, whole = self.central._index(variable), self._objective
         if self._section is not None:
             objective = self._section(index, float(time))
         else:
@@ -95,8 +93,7 @@ class Envelope:
                 lambda points: whole.everywhere(points)[:, index, moment, None, None],
                 tolerance=whole.tolerance,
             )
-        extension = replace(self._extension, objective=objective)
-        return FuzzyQuantity(extension, f"{variable} at t = {time:g}", self.alphas)
+        return FuzzyQuantity(objective, self._region, f"{variable} at t = {time:g}", self.alphas)
 
     def worst_case(
         self, variable: str, time: float | None = None, alpha: float = 0, bound: str = "upper"
@@ -109,7 +106,7 @@ class Envelope:
         bounds, points = self._level(alpha)
         curve = bounds[side, index] * (2 * side - 1)
         moment = curve.argmax() if time is None else moment_of(self.times, time)
-        return self._extension.named(points[side, index, moment])
+        return self._region.named(points[side, index, moment])
 
     def plot(self, variables: str | Sequence[str] | None = None, ax: Any = None) -> Any:
         """Draw the bands, a panel for each variable. One name gives one axes, else an array."""
@@ -130,7 +127,7 @@ class Envelope:
         )
         return axes[0] if isinstance(variables, str) else axes
 
-    def _table(self) -> tuple[Sequence[str], Iterator[tuple[Any, ...]]]:
+    def _table(self) -> Table:
         levels = self.alphas.tolist()
         rows = (
             (time, name, alpha, *ends)
@@ -140,47 +137,40 @@ class Envelope:
                 levels, self._found.bounds[:, :, index, moment].tolist(), strict=True
             )
         )
-        return _COLUMNS, rows
+        return Table(COLUMNS, rows)
 
-    def to_dataframe(self) -> pd.DataFrame:
-        """Columns time, variable, alpha, lower and upper."""
-        import pandas as pd
+    def _record(self) -> dict[str, Any]:
+        cuts = {
+            name: [
+                dict(zip(CUT_COLUMNS, (alpha, *self.cut(name, alpha)), strict=True))
+                for alpha in self.alphas
+            ]
+            for name in self.variables
+        }
+        quality = {"solves": self.solves, "error_estimate": self.error_estimate}
+        return {"time": self.times, "cuts": cuts, **quality, "settled": self.settled}
 
-        header, rows = self._table()
-        return pd.DataFrame(rows, columns=list(header))
-
-    def _summary(self, variables: Sequence[str]) -> tuple[str, list[tuple[object, ...]]]:
+    def _summary(self) -> Summary:
         shown = sorted({0, len(self.alphas) // 2, len(self.alphas) - 1})
         rows: list[tuple[object, ...]] = []
-        for index, name in zip(self.central._indices(variables), variables, strict=True):
+        for index, name in enumerate(self.variables):
             for level in shown:
                 lower, upper = self._found.bounds[level, :, index]
                 final = " to ".join(dict.fromkeys(f"{end[-1]:.6g}" for end in (lower, upper)))
                 rows.append(
                     (name, self.alphas[level], upper.max(), self.times[upper.argmax()], final)
                 )
-        method = self._extension.method
+        method = self._region.method
         quality = f"estimated error {self.error_estimate:.0e} of the peak"
         if method != "search":
             quality = f"method {method!r}, which may miss the true extremes"
         caption = (
             f"{self.central.title or 'Envelopes'}\n{len(self.alphas)} levels, {len(self.times)} "
-            f"times, fuzzy inputs: {', '.join(self._extension.inputs) or 'none'}; "
+            f"times, fuzzy inputs: {', '.join(self._region.inputs) or 'none'}; "
             f"{self.solves:,} solves, {quality}"
         )
-        return caption, rows
-
-    def __str__(self) -> str:
-        return self._text(self.variables)
-
-    def _text(self, variables: Sequence[str]) -> str:
-        caption, rows = self._summary(variables)
-        return f"{caption}\n\n{text_table(_SUMMARY, rows)}"
+        return [caption, Table(_SUMMARY, rows)]
 
     def __repr__(self) -> str:
         size = f"{len(self.alphas)} levels, {len(self.times)} times"
         return f"<Envelope of {', '.join(self.variables)}: {size}>"
-
-    def _repr_html_(self) -> str:
-        caption, rows = self._summary(self.variables)
-        return html_table(caption.replace("\n", ": "), _SUMMARY, rows)

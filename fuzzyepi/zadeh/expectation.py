@@ -3,30 +3,28 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from fuzzyepi.analysis.network import MAX_ANALYSED, Network
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import InputError, listed, quoted, suggestion, warn
-from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.expressions.values import crisp
 from fuzzyepi.files.memory import require_memory
 from fuzzyepi.fuzzy.level_sets import LevelSets
 from fuzzyepi.fuzzy.measures import Measure, check_name
 from fuzzyepi.fuzzy.numbers import FuzzyNumber
 from fuzzyepi.fuzzy.sugeno import Integrals, SugenoIntegral, landmarks
-from fuzzyepi.models.network import MAX_ANALYSED, Network
+from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.trajectory import simulate
-from fuzzyepi.models.values import crisp
 from fuzzyepi.models.viral_load import LOAD
+from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.zadeh.moments import moment_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _COLUMNS = ("time", "variable", "sugeno", "mean")
 _SUMMARY = ("variable", "time", "Sugeno expectation", "mean", "at the centre")
@@ -34,7 +32,7 @@ _CELLS = 256
 _RTOL = 1e-10
 
 
-class Expectation:
+class Expectation(Result):
     """Three trajectories that sum up one fuzzy input: `sugeno`, `mean` and `central`.
 
     The mean is weighted by the input's membership. The Sugeno integral needs values in [0, 1] and
@@ -57,7 +55,7 @@ class Expectation:
         self._name, weight = _averaged_input(problem, over)
         whole = simulate(problem, problem.centre, title)
         self._chosen = np.array(whole._indices(variables))
-        self.central = whole._only([whole.variables[index] for index in self._chosen])
+        self.central = whole._only(variables)
         self.times, self.variables = whole.times, self.central.variables
         require_memory(80.0 * _CELLS * whole.values.size, "this expectation", "ask for fewer times")
 
@@ -103,7 +101,7 @@ class Expectation:
         samples = np.union1d(np.linspace(marks[0], marks[-1], _CELLS + 1), marks)
         values = problem.solve(self._points(samples), rtol=_RTOL)
         groups = [np.arange(count)]
-        if problem.model._function is None and count <= MAX_ANALYSED:
+        if Trait.OPAQUE not in problem.dynamics.traits and count <= MAX_ANALYSED:
             groups = Network(problem).populations
         sizes = values.max(axis=(0, 2))
         for group in groups:
@@ -143,20 +141,21 @@ class Expectation:
     def _curves(self) -> tuple[Any, ...]:
         return self.sugeno, self.mean, self.central
 
-    def _table(self) -> tuple[Sequence[str], Iterator[tuple[Any, ...]]]:
-        return _COLUMNS, (
+    def _table(self) -> Table:
+        rows = (
             (time, name, self.sugeno.values[row, moment], self.mean.values[row, moment])
             for moment, time in enumerate(self.times)
             for row, name in enumerate(self.variables)
         )
+        return Table(_COLUMNS, rows)
 
-    def to_dataframe(self) -> pd.DataFrame:
-        """Columns time, variable, sugeno and mean."""
-        import pandas as pd
+    def _record(self) -> dict[str, Any]:
+        curves = zip(("sugeno", "mean", "central"), self._curves(), strict=True)
+        by_name = {key: {name: curve[name] for name in curve} for key, curve in curves}
+        return {"time": self.times, **by_name, "populations": self.populations}
 
-        return pd.DataFrame(self._table()[1], columns=list(_COLUMNS))
-
-    def _remarks(self) -> list[str]:
+    @property
+    def notes(self) -> list[str]:
         """What a reader needs to know about how the numbers came about."""
         scaled = [f"{name} by {size:.10g}" for name, size in self.populations.items() if size != 1]
         others = [name for name in self._problem.inputs if name != self._name]
@@ -166,7 +165,7 @@ class Expectation:
         ] * bool(scaled)
         return remarks + [f"Held at the middle of their cores: {listed(others)}."] * bool(others)
 
-    def _summary(self) -> tuple[str, list[tuple[object, ...]]]:
+    def _summary(self) -> Summary:
         measure = self._measure if isinstance(self._measure, str) else "given"
         caption = f"Fuzzy expectation over {self._name}, under the {measure} measure."
         moments = np.unique(np.linspace(0, len(self.times) - 1, 5).round().astype(int))[1:]
@@ -175,18 +174,10 @@ class Expectation:
             for name in self.variables
             for moment in moments
         ]
-        return " ".join([caption, *self._remarks()]), rows
+        return [textwrap.fill(" ".join([caption, *self.notes]), 88), Table(_SUMMARY, rows)]
 
     def __repr__(self) -> str:
         return f"<Expectation of {', '.join(self.variables)} over {self._name}>"
-
-    def __str__(self) -> str:
-        caption, rows = self._summary()
-        return f"{textwrap.fill(caption, 88)}\n\n{text_table(_SUMMARY, rows)}"
-
-    def _repr_html_(self) -> str:
-        caption, rows = self._summary()
-        return html_table(caption, _SUMMARY, rows)
 
 
 def _averaged_input(problem: Problem, over: str | None) -> tuple[str, FuzzyNumber]:

@@ -9,8 +9,8 @@ from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.fuzzy.numbers import FuzzyNumber
 from fuzzyepi.fuzzy.pointwise import Pointwise
 from fuzzyepi.fuzzy.standard import interval
-from fuzzyepi.zadeh.extension import Extension
-from fuzzyepi.zadeh.objective import scalar_objective
+from fuzzyepi.optimize.objective import scalar_objective
+from fuzzyepi.optimize.region import AlphaBox
 from fuzzyepi.zadeh.quantity import FuzzyQuantity
 
 
@@ -34,8 +34,8 @@ def extend(
     }
     name = getattr(function, "__name__", "f").replace("<lambda>", "f")
     objective = scalar_objective(Pointwise(function, inputs), tolerance=1e-10)
-    extension = Extension(objective, inputs, method, effort)
-    return FuzzyQuantity(extension, f"{name}({', '.join(labels)})", alphas)
+    region = AlphaBox(inputs, method, effort)
+    return FuzzyQuantity(objective, region, f"{name}({', '.join(labels)})", alphas)
 
 
 def _argument_names(function: Callable[..., Any], count: int) -> list[str]:

@@ -1,5 +1,6 @@
 """Zadeh's extension of a model's flow: its envelopes."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -7,27 +8,32 @@ from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats, Ints, Progress
 from fuzzyepi.fuzzy.numbers import alpha_grid
-from fuzzyepi.models.problem import Problem
+from fuzzyepi.models.problem import Problem, variable_indices
 from fuzzyepi.models.trajectory import simulate, warn_if_negative
+from fuzzyepi.optimize.objective import Objective, scalar_objective
+from fuzzyepi.optimize.region import Region
+from fuzzyepi.optimize.search import check_request
 from fuzzyepi.solvers.batch import RTOL
 from fuzzyepi.zadeh.envelope import Envelope
-from fuzzyepi.zadeh.extension import Extension
-from fuzzyepi.zadeh.objective import Objective, scalar_objective
-from fuzzyepi.zadeh.search import check_request
 
 
 # Objectives are partials rather than closures, so that results can be pickled.
-def flow_objective(problem: Problem) -> Objective:
-    """Every variable at every time, as a function of the inputs."""
-    shape = len(problem.variables), len(problem.times)
-    at, precisely_at = (partial(_at_moments, problem, rtol) for rtol in (RTOL, RTOL / 100))
-    return Objective(problem.solve, shape, at, precisely_at)
+def flow_objective(problem: Problem, chosen: Ints) -> Objective:
+    """The chosen variables at every time, as a function of the inputs."""
+    at, precisely_at = (partial(_at_moments, problem, chosen, r) for r in (RTOL, RTOL / 100))
+    shape = len(chosen), len(problem.times)
+    return Objective(partial(_everywhere, problem, chosen), shape, at, precisely_at)
+
+
+def _everywhere(problem: Problem, chosen: Ints, points: Floats) -> Floats:
+    values = problem.solve(points)
+    return values if np.array_equal(chosen, range(values.shape[1])) else values[:, chosen]
 
 
 def _at_moments(
-    problem: Problem, rtol: float, points: Floats, variables: Ints, moments: Ints
+    problem: Problem, chosen: Ints, rtol: float, points: Floats, variables: Ints, moments: Ints
 ) -> Floats:
-    return problem.solve_at(points, variables, problem.times[moments], rtol)
+    return problem.solve_at(points, chosen[variables], problem.times[moments], rtol)
 
 
 def value_objective(problem: Problem, variable: int, time: float) -> Objective:
@@ -39,24 +45,35 @@ def _at_time(problem: Problem, variable: int, time: float, points: Floats) -> Fl
     return problem.solve(points, np.array([time]))[:, variable]
 
 
+def _section(problem: Problem, chosen: Ints, variable: int, time: float) -> Objective:
+    return value_objective(problem, int(chosen[variable]), time)
+
+
 def flow_envelope(
     problem: Problem,
+    region: Region,
     alphas: ArrayLike | None,
     *,
-    title: str,
-    method: str,
-    effort: float,
-    progress: Progress | None,
+    variables: str | Sequence[str] | None = None,
+    title: str = "",
+    progress: Progress | None = None,
 ) -> Envelope:
-    extension = Extension(flow_objective(problem), problem.inputs, method, effort)
-    check_request(extension.objective, len(alpha_grid(alphas)), len(problem.inputs), method, effort)
+    chosen = np.array(variable_indices(variables, problem.variables))
+    objective, levels = flow_objective(problem, chosen), alpha_grid(alphas)
+    check_request(objective, len(levels), len(region.inputs), region.method, region.effort)
+    central = simulate(problem, region.centre, title)
     envelope = Envelope(
-        extension,
-        simulate(problem, problem.centre, title),
-        alphas,
-        section=partial(value_objective, problem),
+        objective,
+        region,
+        central._only(variables),
+        levels,
+        section=partial(_section, problem, chosen),
         progress=progress,
     )
-    bounds, points = envelope._found.bounds[0], envelope._found.points[0]
-    warn_if_negative(problem, bounds[0], lambda index, time: points[0, index, time], bounds[1])
+    # A variable that was not searched is judged by its central solution.
+    lower, upper = central.values.copy(), central.values.copy()
+    points = np.tile(region.centre, (*lower.shape, 1))
+    lower[chosen], upper[chosen] = envelope._found.bounds[0]
+    points[chosen] = envelope._found.points[0, 0]
+    warn_if_negative(problem, lower, lambda index, time: points[index, time], upper)
     return envelope

@@ -1,17 +1,20 @@
 """Questions about an outbreak: how high, when, how it ends, and whether it overruns a capacity."""
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from fuzzyepi.analysis.peaks import Peaks
 from fuzzyepi.errors import warn
-from fuzzyepi.models.peaks import Peaks
 from fuzzyepi.models.problem import Problem
-from fuzzyepi.zadeh.extension import Extension
+from fuzzyepi.optimize.objective import scalar_objective
+from fuzzyepi.optimize.region import Region
+from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.zadeh.flow import value_objective
-from fuzzyepi.zadeh.objective import scalar_objective
-from fuzzyepi.zadeh.quantity import FuzzyQuantity
+from fuzzyepi.zadeh.quantity import CUT_COLUMNS, FuzzyQuantity, plot_side_by_side
 
+QUANTITIES = ("peak", "peak_time", "final")
 _TIME_TOLERANCE = 3e-8  # the time of a peak is less sharply defined than its height
 
 
@@ -22,36 +25,100 @@ class Exceedance(NamedTuple):
     necessity: float
 
 
-def peak(problem: Problem, variable: str, alphas: ArrayLike | None, effort: float) -> FuzzyQuantity:
-    objective = scalar_objective(Peaks(problem, variable).heights)
-    return FuzzyQuantity(
-        Extension(objective, problem.inputs, effort=effort), f"peak of {variable}", alphas
-    )
+class FuzzyProblem(ABC):
+    """A problem whose inputs range over a region: what a scenario and a fit both are."""
+
+    _problem: Problem
+    _quantity: ClassVar[type[FuzzyQuantity]] = FuzzyQuantity
+
+    @abstractmethod
+    def _region(self, effort: float = 1) -> Region: ...
+
+    def peak(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """The highest value of a variable over the time span, also between the output times."""
+        objective = scalar_objective(Peaks(self._problem, variable).heights)
+        return self._quantity(objective, self._region(effort), f"peak of {variable}", alphas)
+
+    def peak_time(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """When a variable is at its highest."""
+        problem, region = self._problem, self._region(effort)
+        objective = scalar_objective(Peaks(problem, variable).times, _TIME_TOLERANCE)
+        found = self._quantity(objective, region, f"time of the peak of {variable}", alphas)
+        if found.cut(region.widest)[1] >= problem.times[-1]:
+            latest = list(found.worst_case(region.widest).values())
+            warn(
+                f"{variable} is highest at the very end, t = {problem.times[-1]:g}"
+                f"{problem.describe(latest)}, so its true peak may come later and be higher; "
+                "extend the time to see it"
+            )
+        return found
+
+    def final(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """A variable at the last time."""
+        end = float(self._problem.times[-1])
+        objective = value_objective(self._problem, self._problem.index(variable), end)
+        name = f"{variable} at the end, t = {end:g}"
+        return self._quantity(objective, self._region(effort), name, alphas)
+
+    def exceedance(self, variable: str, capacity: float) -> Exceedance:
+        """The possibility and necessity that a variable ever exceeds a capacity."""
+        return _exceedance(self.peak(variable), capacity)
 
 
-def peak_time(
-    problem: Problem, variable: str, alphas: ArrayLike | None, effort: float
-) -> FuzzyQuantity:
-    objective = scalar_objective(Peaks(problem, variable).times, _TIME_TOLERANCE)
-    extension = Extension(objective, problem.inputs, effort=effort)
-    found = FuzzyQuantity(extension, f"time of the peak of {variable}", alphas)
-    if found.support[1] >= problem.times[-1]:
-        warn(
-            f"{variable} is highest at the very end, t = {problem.times[-1]:g}"
-            f"{problem.describe(found._found.points[0, 1, 0, 0])}, so its true peak may come later "
-            "and be higher; extend the time to see it"
-        )
-    return found
-
-
-def final(
-    problem: Problem, variable: str, alphas: ArrayLike | None, effort: float
-) -> FuzzyQuantity:
-    end = float(problem.times[-1])
-    objective = value_objective(problem, problem.index(variable), end)
-    extension = Extension(objective, problem.inputs, effort=effort)
-    return FuzzyQuantity(extension, f"{variable} at the end, t = {end:g}", alphas)
-
-
-def exceedance(height: FuzzyQuantity, capacity: float) -> Exceedance:
+def _exceedance(height: FuzzyQuantity, capacity: float) -> Exceedance:
     return Exceedance(height.possibility_above(capacity), height.necessity_above(capacity))
+
+
+class Outbreak(Result):
+    """All of `QUANTITIES` for one variable, with the risk of exceeding any capacity."""
+
+    def __init__(
+        self,
+        source: FuzzyProblem,
+        variable: str,
+        alphas: ArrayLike | None,
+        effort: float,
+        capacity: float | None,
+    ) -> None:
+        self._variable, self._capacity = variable, capacity
+        self._numbers: dict[str, FuzzyQuantity] = {
+            key: getattr(source, key)(variable, alphas, effort=effort) for key in QUANTITIES
+        }
+        self._risk = None if capacity is None else _exceedance(self._numbers["peak"], capacity)
+
+    def plot(self) -> Any:
+        from fuzzyepi.plot.membership import mark_threshold
+
+        axes = plot_side_by_side(list(self._numbers.values()))
+        if self._capacity is not None:
+            mark_threshold(axes[0], self._capacity, "capacity")
+        return axes
+
+    def _table(self) -> Table:
+        rows = [(key, *row) for key, number in self._numbers.items() for row in number._rows()]
+        return Table(("quantity", *CUT_COLUMNS), rows)
+
+    def _record(self) -> dict[str, Any]:
+        risk = {} if self._risk is None else {"exceedance": self._risk._asdict()}
+        return {key: number._records() for key, number in self._numbers.items()} | risk
+
+    def _summary(self) -> Summary:
+        numbers = self._numbers.values()
+        spans = [
+            [alpha, *("{:.6g} to {:.6g}".format(*number.cut(alpha)) for number in numbers)]
+            for alpha in self._numbers["peak"].alphas
+        ]
+        table = Table(["alpha", *(number.name for number in numbers)], spans)
+        if self._risk is None:
+            return [table]
+        return [
+            table,
+            f"That {self._variable} ever exceeds {self._capacity:g} has possibility "
+            f"{self._risk.possibility:.3g} and necessity {self._risk.necessity:.3g}.",
+        ]

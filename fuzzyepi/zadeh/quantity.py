@@ -3,33 +3,37 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats, Ints
-from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.fuzzy.bracketing import last_nonnegative
 from fuzzyepi.fuzzy.numbers import FuzzyNumber, alpha_grid, checked_alphas
 from fuzzyepi.fuzzy.standard import Polygonal
-from fuzzyepi.zadeh.extension import Extension, side_of
-from fuzzyepi.zadeh.search import Extremes
+from fuzzyepi.optimize.objective import Objective
+from fuzzyepi.optimize.region import Region, side_of
+from fuzzyepi.optimize.search import Extremes
+from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.zadeh.sensitivity import Sensitivity
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
 CUT_COLUMNS = ("alpha", "lower", "upper")
 
 
-class FuzzyQuantity(FuzzyNumber):
+class FuzzyQuantity(Result, FuzzyNumber):
     """The result of Zadeh's extension. Cuts at `alphas` are stored; others are searched for when
     asked, and memberships found by root-finding, so nothing is interpolated."""
 
-    def __init__(self, extension: Extension, name: str, alphas: ArrayLike | None = None) -> None:
-        self._extension, self.name = extension, name
+    _compact = True
+
+    def __init__(
+        self, objective: Objective, region: Region, name: str, alphas: ArrayLike | None = None
+    ) -> None:
+        self._objective, self._region, self.name = objective, region, name
         self.alphas = alpha_grid(alphas)
         self._levels = np.union1d(self.alphas, [0.0, 1.0])
         self._found = self._search(self._levels)
@@ -38,7 +42,7 @@ class FuzzyQuantity(FuzzyNumber):
         """As a share of the largest magnitude."""
 
     def _search(self, levels: Floats) -> Extremes:
-        return self._extension.extremes(levels, lambda *_: self.name)
+        return self._region.extremes(self._objective, levels, lambda *_: self.name)
 
     def _cuts(self, alphas: Floats) -> tuple[Floats, Floats]:
         stored = self._found.bounds[:, :, 0, 0]
@@ -90,11 +94,11 @@ class FuzzyQuantity(FuzzyNumber):
         level = checked_alphas([alpha])
         stored = np.flatnonzero(self._levels == level)
         points = self._found.points[stored] if len(stored) else self._search(level).points
-        return self._extension.named(points[0, side_of(bound), 0, 0])
+        return self._region.named(points[0, side_of(bound), 0, 0])
 
     def sensitivity(self, alpha: float = 0) -> Sensitivity:
         """How far the cut at a level narrows when each input in turn is made crisp."""
-        return Sensitivity(self._extension, self.name, alpha)
+        return Sensitivity(self._objective, self._region, self.name, alpha)
 
     def plot(self, ax: Axes | None = None, label: str = "") -> Axes:
         """Draw the membership function."""
@@ -106,25 +110,28 @@ class FuzzyQuantity(FuzzyNumber):
     def _records(self) -> list[dict[str, float]]:
         return [dict(zip(CUT_COLUMNS, row, strict=True)) for row in self._rows()]
 
-    def to_dataframe(self) -> pd.DataFrame:
-        """Columns alpha, lower and upper."""
-        import pandas as pd
+    def _table(self) -> Table:
+        return Table(CUT_COLUMNS, self._rows())
 
-        return pd.DataFrame(self._records())
+    def _record(self) -> dict[str, Any]:
+        return {"cuts": self._records()}
+
+    def _summary(self) -> Summary:
+        return [self.name, self._table()]
 
     def __repr__(self) -> str:
         (low, high), (left, right) = self.support, self.core
         core = f"{left:.6g}" if left == right else f"{left:.6g} to {right:.6g}"
         return f"<{self.name}: core {core}, support {low:.6g} to {high:.6g}>"
 
-    def __str__(self) -> str:
-        return f"{self.name}\n{text_table(CUT_COLUMNS, self._rows())}"
-
-    def _repr_html_(self) -> str:
-        return html_table(self.name, CUT_COLUMNS, self._rows())
-
 
 def kept_nested(found: Floats, outer: Floats, inner: Floats) -> Floats:
     """Bounds at a new level, without rounding-sized overshoots of the stored ones around it."""
     clipped = np.clip(found, np.minimum(outer, inner), np.maximum(outer, inner))
     return np.where(np.abs(clipped - found) <= 1e-7 * np.abs(found), clipped, found)
+
+
+def plot_side_by_side(numbers: list[FuzzyQuantity]) -> list[Axes]:
+    from fuzzyepi.plot.canvas import panels
+
+    return [number.plot(ax) for number, ax in zip(numbers, panels(len(numbers)), strict=True)]

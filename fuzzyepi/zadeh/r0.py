@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import textwrap
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from fuzzyepi.errors import ComputationError, InputError
-from fuzzyepi.files.layout import html_table, text_table
+from fuzzyepi.analysis.load_profile import LoadProfile
+from fuzzyepi.analysis.r0.next_generation import NextGeneration, generation_with_warnings
+from fuzzyepi.errors import ComputationError, InputError, warn
+from fuzzyepi.expressions.values import crisp
 from fuzzyepi.fuzzy.sugeno import SugenoIntegral, integral_of
-from fuzzyepi.models.load_profile import LoadProfile
 from fuzzyepi.models.problem import Problem
-from fuzzyepi.models.reproduction import NextGeneration, generation_with_warnings
-from fuzzyepi.models.values import crisp
 from fuzzyepi.models.viral_load import LOAD
-from fuzzyepi.zadeh.extension import Extension
-from fuzzyepi.zadeh.objective import scalar_objective
+from fuzzyepi.optimize.objective import scalar_objective
+from fuzzyepi.optimize.region import Region
+from fuzzyepi.results import Result, Summary, Table
+from fuzzyepi.zadeh.outbreak import FuzzyProblem
 from fuzzyepi.zadeh.quantity import CUT_COLUMNS, FuzzyQuantity
 
 if TYPE_CHECKING:
@@ -32,17 +34,19 @@ class FuzzyR0(FuzzyQuantity):
     With a viral load it also has the single numbers `sugeno` and `threshold_index`.
     """
 
+    _compact = False
+
     def __init__(
-        self, problem: Problem, alphas: ArrayLike | None, k: float | None, effort: float
+        self, problem: Problem, region: Region, alphas: ArrayLike | None, k: float | None
     ) -> None:
         if k is not None and (problem.viral_load is None or crisp(k) <= 0):
             raise InputError("k scales the Sugeno R0: it must be positive, and needs a viral load")
         self._problem, self._k = problem, k
         generation = generation_with_warnings(problem)
-        self.central = float(generation.r0(problem.centre[None])[0])
+        self.central = float(generation.r0(region.centre[None])[0])
         """R0 with each input at the middle of its core."""
         objective = scalar_objective(generation.r0, R0_TOLERANCE)
-        super().__init__(Extension(objective, problem.inputs, effort=effort), "R0", alphas)
+        super().__init__(objective, region, "R0", alphas)
 
     @cached_property
     def possibility_above_one(self) -> float:
@@ -137,24 +141,47 @@ class FuzzyR0(FuzzyQuantity):
                 f"(k = {self.k:.4g}{held}). {meaning}"
             )
         if self.threshold_index is not None:
-            sentences.append(threshold_sentence(self.threshold_index))
+            sentences.append(_threshold_sentence(self.threshold_index))
         return sentences
 
-    def __str__(self) -> str:
-        paragraphs = [textwrap.fill(sentence, 88) for sentence in self._sentences()]
-        return "\n\n".join([*paragraphs, text_table(CUT_COLUMNS, self._rows())])
+    def _summary(self) -> Summary:
+        return [*(textwrap.fill(sentence, 88) for sentence in self._sentences()), self._table()]
 
-    def _repr_html_(self) -> str:
-        return html_table(" ".join(self._sentences()), CUT_COLUMNS, self._rows())
+    def _record(self) -> dict[str, Any]:
+        keys = ["central", "possibility_above_one", "necessity_above_one"]
+        keys += ["sugeno", "k", "threshold_index"] * (self._problem.viral_load is not None)
+        return super()._record() | {key: getattr(self, key) for key in keys}
 
 
-def threshold_sentence(index: float) -> str:
+@dataclass(frozen=True)
+class ThresholdOnly(Result):
+    """All that can be said of a viral load in a model without recovery, such as SI."""
+
+    index: float
+
+    def _table(self) -> Table:
+        return Table(CUT_COLUMNS, [])
+
+    def _record(self) -> dict[str, Any]:
+        undefined = dict.fromkeys(["possibility_above_one", "necessity_above_one", "sugeno"])
+        return {"cuts": [], **undefined, "threshold_index": self.index}
+
+    def _summary(self) -> Summary:
+        return [_threshold_sentence(self.index)]
+
+
+def _threshold_sentence(index: float) -> str:
     meaning = (
         "some loads are high enough to transmit" if index > 1 else "no possible load transmits"
     )
     return f"The threshold index, the highest load over v_min, is {index:.4g}: {meaning}."
 
 
-def never_recovers(problem: Problem) -> bool:
-    """Whether nothing ends an infection, as in the SI model."""
-    return not NextGeneration(problem).matrices(problem.centre[None])[1].any()
+def threshold_only(source: FuzzyProblem) -> ThresholdOnly | None:
+    """The threshold index, with a warning, where there is one and nothing ends an infection."""
+    problem = source._problem
+    index = problem.viral_load.threshold_index if problem.viral_load else None
+    if index is None or NextGeneration(problem).matrices(problem.centre[None])[1].any():
+        return None
+    warn("no one recovers in this model, so R0 is unbounded and only the threshold index applies")
+    return ThresholdOnly(index)

@@ -2,44 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.layout import html_table, text_table
-from fuzzyepi.fuzzy.numbers import FuzzyNumber, checked_alphas
-from fuzzyepi.fuzzy.standard import interval
-from fuzzyepi.zadeh.extension import Extension
+from fuzzyepi.fuzzy.numbers import checked_alphas
+from fuzzyepi.optimize.objective import Objective
+from fuzzyepi.optimize.region import Region
+from fuzzyepi.results import Result, Summary, Table
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
 _COLUMNS = ("input", "lower", "upper", "narrowing")
 
 
-class Sensitivity:
+class Sensitivity(Result):
     """`narrowing[input]`: the share of a cut's width that goes when that input is made crisp, at
     the middle of its core. The largest comes first; the shares need not add up to 1."""
 
-    def __init__(self, extension: Extension, name: str, alpha: float) -> None:
-        if not extension.inputs:
+    def __init__(self, objective: Objective, region: Region, name: str, alpha: float) -> None:
+        if not region.inputs:
             raise InputError("nothing is fuzzy here, so there is nothing to make crisp")
         self._name, self.alpha = name, float(checked_alphas(alpha))
 
-        def cut(inputs: dict[str, FuzzyNumber]) -> tuple[float, float]:
-            found = replace(extension, inputs={**extension.inputs, **inputs})
-            low, high = found.extremes(np.array([self.alpha]), lambda *_: name).bounds.ravel()
+        def cut(within: Region) -> tuple[float, float]:
+            found = within.extremes(objective, np.array([self.alpha]), lambda *_: name)
+            low, high = found.bounds.ravel()
             return float(low), float(high)
 
-        self._whole = cut({})
+        self._whole = cut(region)
         width = self._whole[1] - self._whole[0]
         self._rows = []
-        for key, number in extension.inputs.items():
-            low, high = cut({key: interval(number._middle, number._middle)})
+        for key, middle in region.named(region.centre).items():
+            low, high = cut(region.with_crisp(key, middle))
             self._rows.append(
                 (key, low, high, max(0.0, 1 - (high - low) / width) if width else 0.0)
             )
@@ -53,26 +50,18 @@ class Sensitivity:
         label = f"narrowing of {self._name} at α = {self.alpha:g} when the input is made crisp"
         return draw_shares(self.narrowing, label, ax)
 
-    def _table(self) -> tuple[Sequence[str], Sequence[Sequence[object]]]:
-        return _COLUMNS, self._rows
+    def _table(self) -> Table:
+        return Table(_COLUMNS, self._rows)
 
-    def to_dataframe(self) -> pd.DataFrame:
-        """For each input, the cut with that input crisp, and the narrowing."""
-        import pandas as pd
+    def _record(self) -> dict[str, Any]:
+        return {"alpha": self.alpha, "narrowing": self.narrowing}
 
-        return pd.DataFrame(self._rows, columns=list(_COLUMNS))
-
-    def _caption(self) -> str:
-        return (
+    def _summary(self) -> Summary:
+        caption = (
             f"At α = {self.alpha:g}, {self._name} runs from {self._whole[0]:.6g} to "
             f"{self._whole[1]:.6g}. With one input made crisp:"
         )
+        return [caption, self._table()]
 
     def __repr__(self) -> str:
         return f"<Sensitivity of {self._name}: {next(iter(self.narrowing))} matters most>"
-
-    def __str__(self) -> str:
-        return f"{self._caption()}\n\n{text_table(*self._table())}"
-
-    def _repr_html_(self) -> str:
-        return html_table(self._caption(), *self._table())

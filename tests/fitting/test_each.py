@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 import fuzzyepi as fe
-from fuzzyepi.fitting import many
-from fuzzyepi.fitting.series_values import values_by_series
+from fuzzyepi.fitting.many import each as many
+from fuzzyepi.fitting.many.series_values import values_by_series
 
 PEOPLE = {"110001 Alto": 800, "110002 São Tomé": 5000, "110003 Baixo": 20000}
 OPTIONS = {"likelihood": "poisson", "alphas": [0.1]}

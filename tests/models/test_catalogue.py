@@ -9,11 +9,11 @@ from numpy import sqrt
 from scipy.integrate import solve_ivp
 
 import fuzzyepi as fe
+from fuzzyepi.expressions.graph import evaluate
+from fuzzyepi.expressions.parser import parse
 from fuzzyepi.files.bundled import bundled_folder
 from fuzzyepi.models import closed_forms
 from fuzzyepi.models.catalogue import NAMES, entry
-from fuzzyepi.models.expressions import evaluate
-from fuzzyepi.models.parser import parse
 
 
 def sirs(p, removal, waning, mu):

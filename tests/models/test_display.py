@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from matplotlib.mathtext import MathTextParser
 
 import fuzzyepi as fe
+from fuzzyepi.expressions.graph import evaluate
+from fuzzyepi.expressions.parser import parse
+from fuzzyepi.expressions.printing import as_latex, as_text, latex_name
 from fuzzyepi.models.catalogue import NAMES
-from fuzzyepi.models.expressions import evaluate
-from fuzzyepi.models.parser import parse
-from fuzzyepi.models.spelling import as_latex, as_text, latex_name
 
 EXPRESSIONS = st.recursive(
     st.sampled_from(["a", "b", "(a - 2)", "(1e-7*b)"]),

@@ -1,19 +1,5 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
-
-import fuzzyepi as fe
-
-
-@pytest.fixture(scope="session")
-def samples():
-    return Path(__file__).parent / "data"
-
-
-@pytest.fixture(scope="session")
-def growth(samples):
-    return fe.load_rules(samples / "growth.rules")
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from fuzzyepi.rules.rulebase import RuleBase
+from fuzzyepi.rulebase import RuleBase
 
 T_NORMS = {
     "min": np.minimum,

@@ -3,17 +3,14 @@
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import located
-from fuzzyepi.files.layout import html_table, text_table
 from fuzzyepi.files.tables.labels import Labels
-
-if TYPE_CHECKING:
-    import pandas as pd
+from fuzzyepi.results import Result, Summary, Table
 
 _SHOWN_SERIES = 15
 
@@ -26,7 +23,7 @@ def time_label(unit: str, origin: str) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cases:
+class Cases(Result):
     """The series of a table: `cases["Belém"]` has a value for each of `cases.times`.
 
     A missing value is NaN. `unit` is "day", "week", "month", "year", or "" if the table does not
@@ -38,6 +35,7 @@ class Cases:
     unit: str
     origin: str
     source: str
+    _compact = True
     _keys: tuple[tuple[str, str], ...]
     """The place and the column of each series; either may be empty."""
     _parents: Mapping[str, str] = field(default_factory=dict)
@@ -99,11 +97,12 @@ class Cases:
             for time, value in zip(self.times[known].tolist(), values[known].tolist(), strict=True):
                 yield label, time, value
 
-    def to_dataframe(self) -> "pd.DataFrame":
-        """The columns series, time and value, with no row for a missing value."""
-        import pandas as pd
+    def _table(self) -> Table:
+        return Table(("series", "time", "value"), self._rows())
 
-        return pd.DataFrame(self._rows(), columns=["series", "time", "value"])
+    def _record(self) -> dict[str, Any]:
+        series = dict(zip(self.labels, self.values, strict=True))
+        return {"unit": self.unit, "origin": self.origin, "times": self.times, "series": series}
 
     def _caption(self) -> str:
         first, last = self.times[[0, -1]]
@@ -111,7 +110,7 @@ class Cases:
             f" ({time_label(self.unit, self.origin)})" if self.unit else ""
         )
 
-    def _overview(self) -> tuple[list[str], list[list[object]]]:
+    def _overview(self) -> Table:
         shown = list(range(len(self)))
         if len(shown) > _SHOWN_SERIES:
             shown[_SHOWN_SERIES - 3 : -2] = [-1]
@@ -125,7 +124,7 @@ class Cases:
             peak = np.nanargmax(values)
             figures = (np.nansum(values), values[peak], self.times[peak])
             rows.append([self.labels[index], known, *(f"{x:.10g}" for x in figures)])
-        return ["series", "values", "sum", "peak", "at"], rows
+        return Table(["series", "values", "sum", "peak", "at"], rows)
 
     def _footnotes(self) -> list[str]:
         places = {place for place, _ in self._keys}
@@ -138,8 +137,7 @@ class Cases:
         )
         return [note for note in (*self._remarks, nesting) if note]
 
-    def __repr__(self) -> str:
-        return "\n".join([self._caption(), text_table(*self._overview()), *self._footnotes()])
+    def _summary(self) -> Summary:
+        return [self._caption(), self._overview(), *self._footnotes()]
 
-    def _repr_html_(self) -> str:
-        return html_table(" ".join([self._caption() + ".", *self._footnotes()]), *self._overview())
+    __repr__ = Result.__str__

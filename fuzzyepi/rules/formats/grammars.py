@@ -34,8 +34,8 @@ def parse(
         word = _WORD.search(text, at)
         message = f"expected {alternatives(wanted)}, found {quoted(word[0]) if word else 'the end'}"
         keywords = [name for name in wanted if name.isidentifier()]
-        if word and (hint := suggestion(word[0], keywords)).endswith("?"):
-            message += hint
+        if word:
+            message += suggestion(word[0], keywords, otherwise="")
         raise source.error(offset + at, message) from None
 
 

@@ -96,7 +96,7 @@ def read_number(text: str, *, finite: bool = True) -> float:
     """A number, or plain arithmetic such as pi/4."""
     text = text.strip()
     if not _PLAIN_NUMBER.fullmatch(text):
-        from fuzzyepi.models.parser import constant
+        from fuzzyepi.expressions.parser import constant
 
         try:
             return constant(text)

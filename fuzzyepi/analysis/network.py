@@ -1,0 +1,156 @@
+"""Who can become whom: the paths between compartments, their populations and susceptibles."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from fuzzyepi.analysis.conservation import Probes
+from fuzzyepi.arrays import Bools, Floats, Ints
+from fuzzyepi.errors import InputError
+from fuzzyepi.expressions.derivatives import jacobian
+from fuzzyepi.expressions.graph import (
+    ZERO,
+    Expr,
+    equals,
+    names,
+    next_as_present,
+    substitute,
+)
+from fuzzyepi.expressions.matrices import Matrix, rows_of
+from fuzzyepi.models.dynamics.base import Trait
+from fuzzyepi.models.problem import Problem
+
+MAX_ANALYSED = 400
+
+
+class Infection(NamedTuple):
+    """A new-infection term, and the susceptible compartments that it draws on."""
+
+    sources: tuple[str, ...]
+    target: str
+    rate: Expr
+
+
+def reachable(links: Bools) -> Bools:
+    """`[i, j]`: whether a path of `links`, perhaps an empty one, leads from i to j."""
+    condensed = _condensation(links)
+    reach = np.zeros_like(links)
+    for group in reversed(list(nx.topological_sort(condensed))):
+        members = list(condensed.nodes[group]["members"])
+        reach[np.ix_(members, members)] = True
+        reach[members] |= reach[links[members].any(axis=0)].any(axis=0)
+    return reach
+
+
+def groups(links: Bools) -> list[Ints]:
+    """The strongly connected components: the sets whose members can all reach one another."""
+    members = sorted(sorted(group) for _, group in _condensation(links).nodes(data="members"))
+    return [np.array(group) for group in members]
+
+
+def _condensation(links: Bools) -> nx.DiGraph:
+    # networkx rather than scipy.sparse.csgraph, so that a numeric R0 never has to import SciPy.
+    return nx.condensation(
+        nx.DiGraph({i: np.flatnonzero(row).tolist() for i, row in enumerate(links)})
+    )
+
+
+class Network:
+    """The structure of a problem, read from its flows or else inferred from its equations."""
+
+    def __init__(self, problem: Problem) -> None:
+        model = problem.structure
+        problem.dynamics.refuse(Trait.OPAQUE | Trait.MEMORY, "R0 or equilibrium to derive")
+        if len(model.compartments) > MAX_ANALYSED:
+            raise InputError(f"a model to analyse may have at most {MAX_ANALYSED} compartments")
+        self.problem, self.names, self.probes = problem, model.compartments, Probes(problem)
+        self.rates = self.resolve(model.rates.values())
+        self.infected, self.signed = self.mask(model.infected), self.mask(model.signed)
+        self.laws = self.probes.laws(self.rates)
+        self.infections = self._infections()
+        self.susceptible = self.mask(name for term in self.infections for name in term.sources)
+        self.susceptible &= ~self.infected
+        self.links = self._flow_links() if model.by_flows else self._inferred_links()
+        """`[i, j]`: whether individuals move from compartment i to j."""
+        counted = (self.laws != 0).astype(float)
+        self.populations = groups(self.links | self.links.T | (counted.T @ counted > 0))
+
+    def resolve(self, expressions: Iterable[Expr]) -> list[Expr]:
+        """As `Problem.resolve`, for a state at rest, where the next point is like the present."""
+        now = next_as_present(self.names)
+        return substitute(self.problem.resolve(expressions), now)
+
+    def mask(self, chosen: Iterable[str]) -> Bools:
+        return np.isin(self.names, list(chosen))
+
+    def named(self, which: Bools | Ints) -> list[str]:
+        return [self.names[index] for index in np.arange(len(self.names))[which]]
+
+    def counters(self, rates: Sequence[Expr], laws: Floats) -> Bools:
+        """The tallies, such as cumulative cases: no rate reads them and no total bounds them."""
+        return ~self.mask(names(*rates)) & ~laws.any(axis=0)
+
+    def sizes(self, states: Floats) -> Floats:
+        """For each entry of `states`, the size of its population, or else of the largest."""
+        sizes = np.empty_like(states)
+        for members in self.populations:
+            sizes[:, members] = np.abs(states[:, members]).sum(axis=1, keepdims=True)
+        if sizes.all():
+            return sizes
+        largest = sizes.max(axis=1, keepdims=True)
+        return np.where(sizes > 0, sizes, np.where(largest > 0, largest, 1.0))
+
+    def _infections(self) -> list[Infection]:
+        declared = self.problem.structure.infections
+        found = []
+        for flow, rate in zip(declared, self.resolve(f.rate for f in declared), strict=True):
+            sources: tuple[str, ...] = (flow.source,) if flow.source else ()
+            if not sources and not self.problem.structure.by_flows:
+                sources = self._drained_by(rate)
+            found.append(Infection(sources, flow.target or "", rate))
+        return found
+
+    def _drained_by(self, term: Expr) -> tuple[str, ...]:
+        """The healthy compartments that feed a term, and whose own rates feel the infected."""
+        healthy = [
+            name
+            for name in names(term)
+            if name in self.named(~self.infected)
+            and self.mask(names(self.rates[self.names.index(name)]))[self.infected].any()
+        ]
+        slopes = Matrix(jacobian([term], healthy), 1, len(healthy))
+        rising = np.nansum(np.sign(slopes(self.probes.values, self.probes.count)[:, 0]), axis=0) > 0
+        return tuple(name for name, rises in zip(healthy, rising, strict=True) if rises)
+
+    def _flow_links(self) -> Bools:
+        flows = self.problem.structure.infections + self.problem.structure.flows
+        links = np.zeros((len(self.names),) * 2, bool)
+        for flow, rate in zip(flows, self.resolve(flow.rate for flow in flows), strict=True):
+            open_ = not equals(rate, 0) or flow in self.problem.structure.infections
+            if flow.source and flow.target and open_:
+                links[self.names.index(flow.source), self.names.index(flow.target)] = True
+        return links
+
+    def _inferred_links(self) -> Bools:
+        """Apart from infection, i feeds j if more of i makes j grow while no one is infected."""
+        size = len(self.names)
+        others = [rate - new for rate, new in zip(self.rates, self.new_infections(), strict=True)]
+        few = rows_of(self.probes.values, slice(4)) | dict.fromkeys(self.named(self.infected), 0.0)
+        slopes = Matrix(jacobian(others, self.names), size, size)(few, 4)
+        slopes[~np.isfinite(slopes)] = 0
+        links = (slopes - 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).max(axis=0).T > 0
+        bounded = np.count_nonzero(self.laws, axis=0) > 0
+        links &= (bounded[:, None] == bounded) & ~np.eye(size, dtype=bool)
+        for term in self.infections:
+            links[np.ix_(self.mask(term.sources), self.mask([term.target]))] = True
+        return links
+
+    def new_infections(self) -> list[Expr]:
+        """For each compartment, the sum of the new infections that enter it."""
+        gains = dict.fromkeys(self.names, ZERO)
+        for term in self.infections:
+            if term.target:
+                gains[term.target] += term.rate
+        return list(gains.values())

@@ -1,0 +1,1 @@
+"""Reproduction numbers by the next-generation method."""

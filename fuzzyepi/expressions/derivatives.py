@@ -1,0 +1,66 @@
+"""Derivatives of expressions, by forward-mode differentiation of their graph.
+
+See Griewank and Walther, "Evaluating Derivatives". SymPy would take longer to import than an
+analysis takes to run. A derivative is one-sided at a kink, and blind to a jump.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+
+from fuzzyepi.expressions.graph import ONE, ZERO, Expr, apply, equals, fold, walk
+from fuzzyepi.expressions.operations import OPERATIONS, Switch
+from fuzzyepi.expressions.parser import parse
+
+Entries = dict[tuple[int, int], Expr]
+"""The entries of a matrix that are not plainly zero, by row and column."""
+
+
+def jacobian(roots: Sequence[Expr], variables: Sequence[str]) -> Entries:
+    """The derivatives of each root by each variable, in one pass over the expressions."""
+    columns = {name: column for column, name in enumerate(variables)}
+
+    def gradient(node: Expr, below: list[dict[int, Expr]]) -> dict[int, Expr]:
+        if not below or node.switch is Switch.JUMP:
+            return {columns[node.name]: ONE} if node.name in columns else {}
+        first, last = below[0], below[-1]
+        # The terms of a long sum pass through as they are, except where they overlap.
+        changed = first.keys() & last.keys() if node.op == "add" else first | last
+        slopes = {k: _chain_rule(node, first.get(k, ZERO), last.get(k, ZERO)) for k in changed}
+        return first | last | slopes
+
+    return {
+        (row, column): slope
+        for row, slopes in enumerate(fold(roots, gradient))
+        for column, slope in slopes.items()
+        if not equals(slope, 0)
+    }
+
+
+def derivatives(roots: Sequence[Expr], name: str) -> list[Expr]:
+    """Each expression's derivative by one name."""
+    entries = jacobian(roots, [name])
+    return [entries.get((row, 0), ZERO) for row in range(len(roots))]
+
+
+def guard(node: Expr) -> Expr:
+    """The expression that says where a node switches."""
+    return _filled_in(OPERATIONS[node.op].guard, node)
+
+
+def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
+    return _filled_in(OPERATIONS[node.op].derivative, node, da=da, db=db)
+
+
+def _filled_in(formula: str, node: Expr, **more: Expr) -> Expr:
+    """One of an operation's formulas, for this use of it."""
+    known = {"f": node, "a": node.args[0], "b": node.args[-1], **more}
+    built: dict[Expr, Expr] = {}
+    for part in _parts(formula):
+        below = [built[arg] for arg in part.args]
+        built[part] = apply(part.op, *below) if below else known.get(part.name, part)
+    return built[part]
+
+
+@cache
+def _parts(formula: str) -> list[Expr]:
+    return list(walk([parse(formula)]))

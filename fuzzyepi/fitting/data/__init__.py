@@ -1,0 +1,1 @@
+"""What a table observes, and when."""

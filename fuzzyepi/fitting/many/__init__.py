@@ -1,0 +1,1 @@
+"""Fitting every series of a table by itself."""

@@ -1,0 +1,1 @@
+"""Searches on the misfit: for the best fit, and for profile-likelihood intervals."""

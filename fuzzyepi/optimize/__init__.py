@@ -1,0 +1,1 @@
+"""Global extremes of an `Objective` over a `Region`."""

@@ -1,0 +1,52 @@
+"""A second search on a logarithmic scale, for extremes that lie orders of magnitude near zero.
+
+A seed of 1e-30 gives an epidemic as high as a seed of 1e-3, only later. No search in even steps
+resolves that, so it is repeated over the logarithms of such inputs.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.optimize.multistart import SETTLED
+from fuzzyepi.optimize.objective import Objective
+from fuzzyepi.optimize.search import Extremes, search
+
+_NEAR, _SMALLEST = 1e-3, 1e-200
+
+
+def search_log_scale(
+    objective: Objective, low: Floats, high: Floats, found: Extremes, effort: float
+) -> Extremes:
+    """`found`, improved where some of its points were drawn towards an input's zero."""
+    outermost = found.points[0].reshape(2 * objective.shape[0] * objective.shape[1], -1)
+    drawn = ((outermost > low[0]) & (outermost < _NEAR * high[0])).any(axis=0) & (low[0] >= 0)
+    if not drawn.any():
+        return found
+
+    def logarithms(points: Floats) -> Floats:
+        return np.where(drawn, np.log(np.maximum(points, _SMALLEST)), points)
+
+    def plain(points: Floats) -> Floats:
+        values = np.where(drawn, np.exp(np.where(drawn, points, 0)), points)
+        return np.clip(values, low[0], high[0])
+
+    at = objective.at
+    stretched = replace(
+        objective,
+        everywhere=lambda points: objective.everywhere(plain(points)),
+        at=at and (lambda points, variables, times: at(plain(points), variables, times)),
+    )
+    again = search(stretched, logarithms(low), logarithms(high), effort=effort)
+
+    peaks = np.abs(again.bounds).max(axis=(0, 1, 3))[:, None]
+    gains = (again.bounds - found.bounds) * np.array([-1, 1])[:, None, None]
+    gains[(high[:, drawn] == 0).any(axis=1)] = -np.inf  # a cut that is just zero has no logarithm
+    points = np.clip(plain(again.points), low[:, None, None, None], high[:, None, None, None])
+    return Extremes(
+        np.where(gains > 0, again.bounds, found.bounds),
+        np.where(gains[..., None] > 0, points, found.points),
+        np.where(gains > -SETTLED * peaks, again.errors, found.errors),
+        found.solves + again.solves,
+    )

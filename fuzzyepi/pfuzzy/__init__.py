@@ -1,0 +1,1 @@
+"""Rule bases as dynamical systems."""

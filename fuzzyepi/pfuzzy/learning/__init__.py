@@ -1,0 +1,1 @@
+"""Writing and tuning rule bases from examples."""

@@ -1,0 +1,126 @@
+"""What every result gives: a table, a record, and a summary as text and as HTML."""
+
+from __future__ import annotations
+
+import html
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+
+class Aside(str):
+    """A paragraph for notebooks only, since a terminal has been told it as a warning."""
+
+
+class Latex(Aside):
+    """A formula for notebooks to typeset. It must hold no text as a user typed it."""
+
+
+Summary = Sequence[str | Table]
+"""Paragraphs and small tables, in the order of reading. Empty paragraphs are left out."""
+
+
+class Shown(ABC):
+    """Anything that a notebook shows by its summary."""
+
+    @abstractmethod
+    def _summary(self) -> Summary: ...
+
+    def _repr_html_(self) -> str:
+        return "".join(_as_html(part) for part in self._summary() if part)
+
+
+class Result(Shown):
+    """An answer that prints as its summary, and that commands write as CSV and JSON."""
+
+    _compact: ClassVar[bool] = False
+    """Whether the summary's text goes without blank lines."""
+
+    @abstractmethod
+    def _table(self) -> Table: ...
+
+    @abstractmethod
+    def _record(self) -> Mapping[str, Any]: ...
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The result as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns and rows that its command writes with ``--csv``.
+        """
+        import pandas as pd
+
+        header, rows = self._table()
+        return pd.DataFrame(rows, columns=list(header))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data.
+
+        Returns
+        -------
+        dict
+            What its command writes with ``--json``: NaN and infinity are None.
+        """
+        return plain(self._record())
+
+    def __str__(self) -> str:
+        parts = (part for part in self._summary() if part and not isinstance(part, Aside))
+        texts = (text_table(*part) if isinstance(part, Table) else part for part in parts)
+        return ("\n" if self._compact else "\n\n").join(texts)
+
+
+def table_of(result: Result) -> Table:
+    """A result's table, row by row, for writing one that is too long to hold."""
+    return result._table()
+
+
+def plain(value: Any) -> Any:
+    """What strict JSON can hold: arrays as lists, complex numbers as pairs, NaN as None."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, complex):
+        return plain([value.real, value.imag])
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Left-aligned columns, with numbers to six digits."""
+    lines = [[_shown(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def _shown(value: object) -> str:
+    return f"{value + 0.0:.6g}" if isinstance(value, float) else str(value)
+
+
+def _as_html(part: str | Table) -> str:
+    """With all text kept from being read as HTML or TeX."""
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "".join(f"<{tag}>{html.escape(_shown(cell))}</{tag}>" for cell in cells)
+
+    if isinstance(part, Latex):
+        return f"<p>$${html.escape(part, quote=False)}$$</p>"
+    if isinstance(part, Table):
+        body = "".join(f"<tr>{line('td', row)}</tr>" for row in part.rows)
+        head = f"<thead><tr>{line('th', part.header)}</tr></thead>"
+        inside = f"<table>{head}<tbody>{body}</tbody></table>"
+    else:
+        inside = line("p", [part]).replace("\n", "<br>")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{inside}</div>'

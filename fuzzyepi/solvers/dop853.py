@@ -1,0 +1,186 @@
+"""The kernel for most models: DOP853, Dormand and Prince's eighth-order Runge–Kutta method.
+
+See Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations I", section II.10. SciPy's
+takes one trajectory at a time and calls Python at every stage, which is hundreds of times slower.
+"""
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.compiling import inline_helper, lean_helper, lean_kernel
+from fuzzyepi.solvers import block as rows
+from fuzzyepi.solvers import tableau
+from fuzzyepi.solvers.block import Block, Job, advance, judge, refill, set_scales, set_time
+from fuzzyepi.solvers.interpreter import run
+from fuzzyepi.solvers.simd import LANES, RUN, if_less, load, load_run, root, store, store_run, zeros
+from fuzzyepi.solvers.tableau import END, NODES, STAGES
+
+_DEGREE = 7
+# Every weighted sum of stages, without its zero terms: a row a stage, then the error estimates,
+# then the interpolant.
+_SUMS = np.vstack([tableau.COUPLING, tableau.ERROR, tableau.DENSE])
+_FIFTH, _THIRD, _DENSE = STAGES, STAGES + 1, STAGES + 2
+_BOUNDS = np.concatenate([[0], np.cumsum(np.count_nonzero(_SUMS, axis=1))])
+_TERMS = np.ascontiguousarray(np.nonzero(_SUMS)[1])
+_WEIGHTS = _SUMS[_SUMS != 0]
+# The last two stages fall on the same time, so their difference probes the largest eigenvalue.
+_LAST_GAP = tableau.COUPLING[END] - tableau.COUPLING[END - 1]
+
+
+def method_rows(size: int) -> int:
+    """Rows for the stages and the interpolant."""
+    return (STAGES + _DEGREE) * size
+
+
+@lean_kernel
+def integrate(job: Job, block: Block, waiting: Ints) -> None:
+    """Integrate the trajectories listed in `waiting`, leaving aside those that prove stiff."""
+    work, size = block.work, block.size
+    taken = refill(job, block, waiting, np.int64(0))
+    while taken >= 0:
+        for stage in range(1, END + 1):
+            _evaluate_stage(job.code, work, block.clock, size, block.state, block.rates, stage)
+        for i in range(size):
+            store(work, block.trial + i, load(work, i))
+        _estimate_error(block, job.rtol)
+        if _inspect(job, block):
+            for stage in range(END + 1, STAGES):
+                _evaluate_stage(job.code, work, block.clock, size, block.state, block.rates, stage)
+            _build_interpolant(block)
+            _interpolate(job, block)
+        if not advance(job, block, np.bool_(False)):
+            return
+        # The last stage of an accepted step is the first of the next.
+        for i in range(size):
+            old, new = load(work, block.rates + i), load(work, block.rates + END * size + i)
+            store(work, block.rates + i, if_less(0.0, load(block.clock, rows.ACCEPTED), new, old))
+        taken = refill(job, block, waiting, taken)
+
+
+@inline_helper
+def _sum_of_stages(work: Floats, first: int, size: int, which: int) -> Floats:
+    total = zeros()
+    for term in range(_BOUNDS[which], _BOUNDS[which + 1]):
+        total = total + _WEIGHTS[np.uint64(term)] * load(
+            work, first + _TERMS[np.uint64(term)] * size
+        )
+    return total
+
+
+@inline_helper
+def _evaluate_stage(
+    code: Ints, work: Floats, clock: Floats, size: int, state: int, rates: int, stage: int
+) -> None:
+    for i in range(size):
+        slope, step = _sum_of_stages(work, rates + i, size, stage), load(clock, rows.STEP)
+        store(work, i, load(work, state + i) + step * slope)
+    set_time(work, size, clock, NODES[stage])
+    run(code, work, rates + stage * size)
+
+
+@lean_helper
+def _estimate_error(block: Block, rtol: float) -> None:
+    work, size = block.work, block.size
+    set_scales(block, rtol)
+    fifth, third = zeros(), zeros()
+    for i in range(size):
+        scale = load(block.clock, rows.STEP) * load(work, block.misfit + i)
+        high = scale * _sum_of_stages(work, block.rates + i, size, np.int64(_FIFTH))
+        low = scale * _sum_of_stages(work, block.rates + i, size, np.int64(_THIRD))
+        store(work, block.misfit + i, high)
+        # The product with zero rejects a step that ends where the rates are undefined.
+        fifth = fifth + high * high + 0.0 * load(work, block.rates + END * size + i)
+        third = third + low * low
+    store(block.clock, rows.ERROR, fifth / root(fifth + 0.01 * third + 1e-300))
+    judge(block.clock)
+
+
+@lean_helper
+def _inspect(job: Job, block: Block) -> bool:
+    """Look for signs of stiffness, and say whether any step has passed over an output time."""
+    clock, slots, times = block.clock, block.slots, job.times
+    passed = False
+    for lane in range(LANES):
+        index, output = slots[rows.TRAJECTORY, lane], slots[rows.OUTPUT, lane]
+        if index == rows.IDLE or clock[rows.ACCEPTED, lane] == 0.0:
+            continue
+        passed |= times[min(index, len(times) - 1), output] < clock[rows.ARRIVAL, lane]
+        # The stiff kernel's steps cost several of these, and it stops at every output time.
+        affordable = 600.0 + 3.0 * (times.shape[1] - output)
+        step, remaining = clock[rows.STEP, lane], clock[rows.END, lane] - clock[rows.TIME, lane]
+        if slots[rows.STEPS, lane] % 8 == 0 and 0.0 < affordable * step < remaining:
+            signs = slots[rows.STIFF_SIGNS, lane]
+            slots[rows.STIFF_SIGNS, lane] = signs + 1 if _held_by_stability(block, lane) else 0
+    return passed
+
+
+@lean_helper
+def _held_by_stability(block: Block, lane: int) -> bool:
+    """Whether the step is as short as the model's fastest time scale, and the solution slower."""
+    work, size = block.work, block.size
+    rate_gap = state_gap = motion = 0.0
+    for i in range(size):
+        first = block.rates + i
+        scale = 1.0 / (abs(work[block.trial + i, lane]) + work[block.floor + i, lane])
+        gap = 0.0
+        for stage in range(END):
+            gap += _LAST_GAP[stage] * work[first + stage * size, lane]
+        change = work[first + END * size, lane] - work[first + (END - 1) * size, lane]
+        state_gap, rate_gap = max(state_gap, abs(gap * scale)), max(rate_gap, abs(change * scale))
+        motion = max(motion, abs(work[block.trial + i, lane] - work[block.state + i, lane]) * scale)
+    fastest = rate_gap / state_gap  # the step times the largest eigenvalue
+    return state_gap > 0.0 and fastest > min(1.5, 0.2 + 5.0 * motion)
+
+
+@lean_helper
+def _build_interpolant(block: Block) -> None:
+    work, size = block.work, block.size
+    step = load(block.clock, rows.STEP)
+    for i in range(size):
+        first, row = block.rates + i, block.rates + STAGES * size + _DEGREE * i
+        change = load(work, block.trial + i) - load(work, block.state + i)
+        opening = step * load(work, first) - change
+        store(work, row, change)
+        store(work, row + 1, opening)
+        store(work, row + 2, change - opening - step * load(work, first + END * size))
+        for k in range(_DEGREE - 3):
+            store(work, row + 3 + k, step * _sum_of_stages(work, first, size, _DENSE + k))
+
+
+@inline_helper
+def _interpolant(work: Floats, state: int, first: int, lane: int, x: Floats) -> Floats:
+    """One variable at the share `x` of the step, for a number or a pack of them."""
+    row, column, rest = np.uint64(first), np.uint64(lane), 1.0 - x
+    value = x * work[row + np.uint64(_DEGREE - 1), column]
+    for k in range(_DEGREE - 2, 0, -2):
+        value = rest * (value + work[row + np.uint64(k), column])
+        value = x * (value + work[row + np.uint64(k - 1), column])
+    return value + work[np.uint64(state), column]
+
+
+@lean_helper
+def _interpolate(job: Job, block: Block) -> None:
+    """Write the output times that lie inside each accepted step."""
+    work, clock, slots, size, times = block.work, block.clock, block.slots, block.size, job.times
+    count, first = times.shape[1], block.rates + STAGES * size
+    for lane in range(LANES):
+        index, output = slots[rows.TRAJECTORY, lane], slots[rows.OUTPUT, lane]
+        if index == rows.IDLE or clock[rows.ACCEPTED, lane] == 0.0:
+            continue
+        row, stop = min(index, len(times) - 1), output
+        while times[row, stop] < clock[rows.ARRIVAL, lane]:
+            stop += 1
+        slots[rows.OUTPUT, lane] = stop
+        now, pace = clock[rows.TIME, lane], 1.0 / clock[rows.STEP, lane]
+        # A run may reach past the step; later steps overwrite what it wrote there.
+        while output < stop and output + RUN <= count:
+            shares = (load_run(times, row * count + output) - now) * pace
+            for i in range(size):
+                values = _interpolant(work, block.state + i, first + _DEGREE * i, lane, shares)
+                store_run(job.states, (index * size + i) * count + output, values)
+            output += RUN
+        for single in range(output, stop):
+            share = (times[row, single] - now) * pace
+            for i in range(size):
+                value = _interpolant(work, block.state + i, first + _DEGREE * i, lane, share)
+                job.states[index, i, single] = value
