@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import html
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
 class Table(NamedTuple):
@@ -96,6 +99,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, complex):
         return plain([value.real, value.imag])
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that steer a terminal, or that XML cannot hold."""
+    return _CONTROL.sub("\ufffd", text)
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

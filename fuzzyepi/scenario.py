@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from fuzzyepi.errors import InputError, checked_keywords, located, quoted
+from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.expressions.values import Value
 from fuzzyepi.files.toml import write_toml
+from fuzzyepi.fitting.fittable import Fittable
 from fuzzyepi.models.model import Model
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.scenario_file import read_scenario
@@ -19,20 +20,14 @@ from fuzzyepi.models.viral_load import ViralLoad
 from fuzzyepi.optimize.region import AlphaBox
 from fuzzyepi.results import Shown, Summary, Table
 from fuzzyepi.zadeh.flow import flow_envelope
-from fuzzyepi.zadeh.outbreak import FuzzyProblem
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
     from matplotlib.axes import Axes
 
     from fuzzyepi.analysis.load_profile import LoadProfile
     from fuzzyepi.analysis.report import Analysis
     from fuzzyepi.arrays import Floats, Progress
     from fuzzyepi.files.text import FilePath
-    from fuzzyepi.fitting.data.observations import Observe
-    from fuzzyepi.fitting.many.collection import Fits
-    from fuzzyepi.fitting.result import Fit
     from fuzzyepi.fuzzy.measures import Measure
     from fuzzyepi.fuzzy.numbers import FuzzyNumber
     from fuzzyepi.solvers.timescale import TimeScale
@@ -42,13 +37,16 @@ if TYPE_CHECKING:
     from fuzzyepi.zadeh.r0 import FuzzyR0
 
 
-class Scenario(FuzzyProblem, Shown):
+class Scenario(Fittable, Shown):
     """A model, the values of its parameters and compartments, and the times to report.
 
     A value is a number, a fuzzy number, or an expression of other values such as "1 - I". The
     first of `time` is the start. `outputs` are further variables, `order` makes the derivative
     conformable, `scale` puts the model on a time scale (whose points are the default `time`), and
     `viral_load` defines `v`, `beta_v` and `gamma_v`.
+
+    The times may be dates or durations, which count in days, or in the `unit` "week", "month" or
+    "year". The first date is t = 0.
     """
 
     def __init__(
@@ -63,6 +61,7 @@ class Scenario(FuzzyProblem, Shown):
         scale: TimeScale | Iterable[Any] | None = None,
         viral_load: ViralLoad | None = None,
         title: str = "",
+        unit: str | None = None,
     ) -> None:
         if not isinstance(model, Model):
             hint = "; wrap a function with Model.from_function" if callable(model) else ""
@@ -75,6 +74,7 @@ class Scenario(FuzzyProblem, Shown):
                 parameters=parameters,
                 initial=initial,
                 time=time,
+                unit=unit,
                 outputs=outputs,
                 order=order,
                 scale=scale,
@@ -251,120 +251,6 @@ class Scenario(FuzzyProblem, Shown):
 
         return control(self._problem, parameter, alpha, among)
 
-    def fit(
-        self,
-        data: Any,
-        observe: Observe,
-        *,
-        likelihood: str = "least-squares",
-        reporting: float | str | FuzzyNumber = 1,
-        origin: float | None = None,
-        period: float | str | None = None,
-        since: float | None = None,
-        until: float | None = None,
-        starts: int = 16,
-    ) -> Fit:
-        """Fit each fuzzy input, within its support, to a table of cases.
-
-        Parameters
-        ----------
-        data : path, DataFrame or what `read_cases` returns
-            The table.
-        observe : mapping
-            From a variable, or "new(X)" for the new cases of each period, to its series.
-        likelihood : {"least-squares", "poisson", "negative-binomial"}
-            How the data scatter about the model.
-        reporting : float or fuzzy number
-            The fraction of cases that the data hold. It is fitted too if it is fuzzy.
-        origin : float, optional
-            The table's time at which the scenario starts.
-        period : float or "gap", optional
-            The time that a count of new cases covers.
-        since, until : float, optional
-            The first and last time whose rows are used.
-        starts : int
-            The number of local searches.
-
-        Returns
-        -------
-        Fit
-        """
-        from fuzzyepi.fitting.fit import fit
-        from fuzzyepi.fitting.settings import checked_settings
-
-        window = {"origin": origin, "period": period, "since": since, "until": until}
-        settings = checked_settings(
-            likelihood=likelihood, reporting=reporting, starts=starts, **window
-        )
-        return fit(self._problem, data, observe, settings)
-
-    @checked_keywords
-    def fit_each(
-        self,
-        data: Any,
-        observe: Observe,
-        *,
-        likelihood: str = "least-squares",
-        reporting: float | str | FuzzyNumber = 1,
-        origin: float | None = None,
-        period: float | str | None = None,
-        since: float | None = None,
-        until: float | None = None,
-        starts: int = 16,
-        values: Any = None,
-        columns: Mapping[str, str] | None = None,
-        decimal: str | None = None,
-        alphas: ArrayLike | None = None,
-        executor: Executor | str | None = None,
-        journal: FilePath | None = None,
-        progress: Progress | None = None,
-    ) -> Fits:
-        """Fit every series of a table by itself. One that fails is recorded, and the rest go on.
-
-        Parameters
-        ----------
-        data, observe, likelihood, reporting, origin, period, since, until, starts
-            As for `fit`.
-        values : path or DataFrame, optional
-            A row for each series, and a column for each value that differs between them.
-        columns : mapping, optional
-            The column of `values` for each name, where it is called otherwise.
-        decimal : {"point", "comma"}, optional
-            The tables' decimal mark, if in doubt.
-        alphas : array_like, optional
-            The levels of the cuts that are recorded.
-        executor : concurrent.futures.Executor or str, optional
-            Where to run, or the address of a Dask scheduler. By default, on the local cores.
-        journal : path, optional
-            Finished fits are added to this file, and those found there are not repeated.
-        progress : callable, optional
-            Called with the share done.
-
-        Returns
-        -------
-        Fits
-        """
-        from fuzzyepi.fitting.many.each import fit_each
-        from fuzzyepi.fitting.settings import checked_settings
-
-        window = {"origin": origin, "period": period, "since": since, "until": until}
-        settings = checked_settings(
-            likelihood=likelihood, reporting=reporting, starts=starts, **window
-        )
-        return fit_each(
-            self._problem,
-            data,
-            observe,
-            settings,
-            values=values,
-            columns=columns,
-            decimal=decimal,
-            alphas=alphas,
-            executor=executor,
-            journal=journal,
-            progress=progress,
-        )
-
     def explore(self, variable: str | None = None) -> Any:
         """Sliders for the fuzzy inputs that redraw the envelope and R0, in a notebook."""
         from fuzzyepi.zadeh.sliders import Sliders
@@ -386,8 +272,20 @@ class Scenario(FuzzyProblem, Shown):
         return [self.title, Table(["name", "value"], rows)]
 
 
-def load(path: FilePath) -> Scenario:
-    """The scenario in a TOML file, or the bundled example of that name."""
-    arguments = read_scenario(path)
+def load(path: FilePath, *, encoding: str | None = None) -> Scenario:
+    """Read a scenario file.
+
+    Parameters
+    ----------
+    path : path
+        A TOML file, or the name of a bundled example.
+    encoding : str, optional
+        The file's code page, such as "cp1251", if it is neither Unicode nor Windows-1252.
+
+    Returns
+    -------
+    Scenario
+    """
+    arguments = read_scenario(path, encoding)
     with located(str(path)):
         return Scenario(**arguments)

@@ -8,6 +8,7 @@ import typer
 
 from fuzzyepi.cli.options import (
     CsvFile,
+    Encoding,
     JsonFlag,
     NewValues,
     PlotFile,
@@ -32,6 +33,7 @@ def analyze(
         bool, typer.Option("--diagram", help="Make --plot draw the compartments and flows.")
     ] = False,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
@@ -44,7 +46,7 @@ def analyze(
     pair: list[Any] = name_list(phase) or [None, None]
     if len(pair) != 2:
         raise InputError(f"--phase: expected two compartments, such as S,I, not {quoted(phase)}")
-    opened = open_scenario(scenario, values)
+    opened = open_scenario(scenario, values, encoding)
     if effective:
         curve = opened.effective_r()
         deliver(curve, csv, json, plot, picture=curve.plot)

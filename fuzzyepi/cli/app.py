@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -25,6 +26,7 @@ from fuzzyepi.cli import (
 )
 from fuzzyepi.cli.output import say
 from fuzzyepi.errors import FuzzyEpiError, FuzzyEpiWarning, InputError
+from fuzzyepi.files.guard import one_command
 
 # Plain help keeps rich out of start-up. Commands import what they need when they run.
 app = typer.Typer(
@@ -84,15 +86,25 @@ def run(arguments: Sequence[str] | None = None) -> int:
     logger.setLevel(logging.INFO)
     logger.addHandler(notices)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), one_command():
             warnings.simplefilter("default", FuzzyEpiWarning)
             warnings.showwarning = _show_warning
-            app(arguments, prog_name="fuzzyepi")
+            try:
+                app(arguments, prog_name="fuzzyepi")
+            finally:
+                sys.stdout.flush()
     except SystemExit as stop:
         return int(stop.code or 0)
     except FuzzyEpiError as error:
         say(f"error: {error}", aside=True)
         return 2 if isinstance(error, InputError) else 1
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        return 0
+    except OSError as error:
+        where = error.filename or "standard output"
+        with suppress(OSError):
+            say(f"error: {where}: {error.strerror or error}", aside=True)
+        return 1
     except MemoryError:
         say("error: out of memory; ask for fewer times, levels or rows", aside=True)
         return 1
@@ -113,6 +125,6 @@ def main() -> None:
     gc.freeze()
     try:
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except OSError:  # already dealt with, so Python must not try again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, check_destinations
+from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile
 from fuzzyepi.cli.output import deliver
 
 SeriesLabel = Annotated[
@@ -47,7 +47,6 @@ def data(
     """Show how a table of cases is read."""
     from fuzzyepi.files.tables.reading import read_cases
 
-    check_destinations([csv, plot], [file])
     cases = read_cases(file, time=time, decimal=decimal, dates=dates, sheet=sheet, header=header)
     if series is not None:
         cases = cases.select(series)

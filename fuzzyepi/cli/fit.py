@@ -23,7 +23,6 @@ from fuzzyepi.cli.options import (
     NewValues,
     PlotFile,
     alpha_levels,
-    check_destinations,
     number,
     open_scenario,
 )
@@ -84,7 +83,6 @@ def fit(
     for_each = {"values": values, "column": column, "scheduler": scheduler, "journal": journal}
     for_one = {"plot": plot, "forecast": forecast, "save": save}
     _refuse(for_one if each else for_each, f"cannot be used {'with' if each else 'without'} --each")
-    check_destinations([csv, journal, *for_one.values()], [scenario, data, values], json)
     if save is not None and save.suffix.lower() != ".json":
         raise InputError(f"{save}: the name of a saved fit must end in .json")
     levels = alpha_levels(alphas)

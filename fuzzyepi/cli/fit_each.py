@@ -11,6 +11,7 @@ from fuzzyepi.arrays import Progress
 from fuzzyepi.cli.options import assignments
 from fuzzyepi.cli.output import deliver, progress_bar, say
 from fuzzyepi.errors import InputError
+from fuzzyepi.files.guard import claim_journal
 from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.fitting.many.journal import fingerprint
 from fuzzyepi.scenario import Scenario
@@ -32,6 +33,7 @@ def fit_every_series(
         scenario.to_dict(), os.path.abspath(cases.source), cases.labels, observe, choices
     )
     path = journal or Path(f"fuzzyepi-{work[:8]}.journal")
+    claim_journal(path)
     if journal is None and not os.access(".", os.W_OK):
         raise InputError("the working folder is read-only; name a writable --journal FILE")
     try:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.files.guard import STANDARD_OUTPUT, claim
 from fuzzyepi.files.writing import check_writable
 
 if TYPE_CHECKING:
@@ -17,9 +18,17 @@ if TYPE_CHECKING:
 
 
 def table_destination(path: Path | None) -> Path | None:
-    if path is not None and str(path) != "-":
-        check_writable(path)
+    if path is not None:
+        claim(path)
+        if str(path) != STANDARD_OUTPUT:
+            check_writable(path)
     return path
+
+
+def _json_destination(asked: bool) -> bool:
+    if asked:
+        claim(STANDARD_OUTPUT)
+    return asked
 
 
 def _picture_destination(path: Path | None) -> Path | None:
@@ -30,8 +39,7 @@ def _picture_destination(path: Path | None) -> Path | None:
 
         matplotlib.use("agg")
         picture_format(path)
-        check_writable(path)
-    return path
+    return table_destination(path)
 
 
 ScenarioFile = Annotated[
@@ -46,7 +54,10 @@ CsvFile = Annotated[
         callback=table_destination,
     ),
 ]
-JsonFlag = Annotated[bool, typer.Option("--json", help="Write an object to standard output.")]
+JsonFlag = Annotated[
+    bool,
+    typer.Option("--json", help="Write an object to standard output.", callback=_json_destination),
+]
 PlotFile = Annotated[
     Path | None,
     typer.Option(
@@ -64,6 +75,10 @@ Variables = Annotated[
     str | None,
     typer.Option("--variables", metavar="LIST", help="Only these variables, such as S,I."),
 ]
+Encoding = Annotated[
+    str | None,
+    typer.Option("--encoding", metavar="NAME", help="A file's code page, such as cp1251 or gbk."),
+]
 Alpha = Annotated[float, typer.Option("--alpha", help="The α-level; 0 covers every possibility.")]
 Effort = Annotated[float, typer.Option("--effort", help="Multiplies the search's samples.")]
 NewValues = Annotated[
@@ -72,25 +87,13 @@ NewValues = Annotated[
 ]
 
 
-def check_destinations(
-    written: list[Path | None], read: list[str | None], json: bool = False
-) -> None:
-    """Refuse, before the work is done, outputs that would overwrite an input or each other."""
-    taken = {Path(name).resolve() for name in read if name} | (
-        {Path("-").resolve()} if json else set()
-    )
-    for path in filter(None, written):
-        if path.resolve() in taken:
-            what = "standard output" if str(path) == "-" else "this file"
-            raise InputError(f"{path}: the command already uses {what}; give another file name")
-        taken.add(path.resolve())
-
-
-def open_scenario(path: str, values: Iterable[str] | None = None) -> Scenario:
+def open_scenario(
+    path: str, values: Iterable[str] | None = None, encoding: str | None = None
+) -> Scenario:
     """The scenario that a command names, with the changes that `--set` asks for."""
     from fuzzyepi.scenario import load
 
-    scenario = load(path)
+    scenario = load(path, encoding=encoding)
     with located("--set"):
         return scenario.with_values(assignments(values)) if values else scenario
 

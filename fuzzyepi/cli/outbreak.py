@@ -11,6 +11,7 @@ from fuzzyepi.cli.options import (
     Alphas,
     CsvFile,
     Effort,
+    Encoding,
     JsonFlag,
     NewValues,
     PlotFile,
@@ -46,6 +47,7 @@ def outbreak(
     alphas: Alphas = None,
     effort: Effort = 1,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
@@ -53,7 +55,7 @@ def outbreak(
     """Find the fuzzy peak, peak time and final value."""
     from fuzzyepi.zadeh.outbreak import Outbreak
 
-    opened = open_scenario(scenario, values)
+    opened = open_scenario(scenario, values, encoding)
     found = Outbreak(opened, _variable(opened, variable), alpha_levels(alphas), effort, capacity)
     deliver(found, csv, json, plot, picture=found.plot)
 
@@ -64,6 +66,7 @@ def sensitivity(
     variable: Variable = None,
     alpha: Alpha = 0,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
@@ -78,7 +81,7 @@ def sensitivity(
         )
     if key == "r0" and variable is not None:
         raise InputError("--variable goes with --of peak, peak_time or final")
-    opened = open_scenario(scenario, values)
+    opened = open_scenario(scenario, values, encoding)
     named = [] if key == "r0" else [_variable(opened, variable)]
     found = getattr(opened, key)(*named, [alpha]).sensitivity(alpha)
     deliver(found, csv, json, plot, picture=found.plot)

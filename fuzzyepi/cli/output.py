@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,21 +9,19 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fuzzyepi.errors import InputError
 from fuzzyepi.files.writing import replacing, to_json, write_csv
-from fuzzyepi.results import Result, table_of
+from fuzzyepi.results import Result, printable, table_of
 
 if TYPE_CHECKING:
     from fuzzyepi.arrays import Progress
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 1.0
 
 
 def say(text: str, *, aside: bool = False) -> None:
     """Print literal text, which cannot steer the terminal; an aside goes to standard error."""
     stream = sys.stderr if aside else sys.stdout
-    stream.write(_CONTROL.sub("\ufffd", text) + "\n")
+    stream.write(printable(text) + "\n")
     stream.flush()
 
 
@@ -37,8 +34,6 @@ def deliver(
     picture: Callable[[], Any] | None = None,
 ) -> bool:
     """Write what the flags ask for, or else print the summary; say whether that was printed."""
-    if json and str(csv) == "-":
-        raise InputError("--json and --csv - both need standard output; give --csv a file name")
     if str(csv) == "-":
         write_csv(sys.stdout, *table_of(result))
     elif csv is not None:

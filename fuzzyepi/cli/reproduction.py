@@ -11,6 +11,7 @@ from fuzzyepi.cli.options import (
     Alphas,
     CsvFile,
     Effort,
+    Encoding,
     JsonFlag,
     NewValues,
     PlotFile,
@@ -31,6 +32,7 @@ def r0(
     ] = None,
     effort: Effort = 1,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
@@ -38,7 +40,7 @@ def r0(
     """Find the fuzzy R0, and how possible an outbreak is."""
     from fuzzyepi.zadeh.r0 import threshold_only
 
-    opened = open_scenario(scenario, values)
+    opened = open_scenario(scenario, values, encoding)
     if csv is None and plot is None and (index := threshold_only(opened)):
         deliver(index, json=json)
         return
@@ -57,8 +59,11 @@ def control(
         str | None, typer.Option(metavar="LIST", help="The susceptible compartments to immunise.")
     ] = None,
     values: NewValues = None,
+    encoding: Encoding = None,
     json: JsonFlag = False,
 ) -> None:
     """Find the value or the share immunised that keeps R0 < 1."""
-    found = open_scenario(scenario, values).control(parameter, alpha=alpha, among=name_list(among))
+    found = open_scenario(scenario, values, encoding).control(
+        parameter, alpha=alpha, among=name_list(among)
+    )
     deliver(found, json=json)

@@ -7,7 +7,7 @@ import typer
 
 from fuzzyepi.cli import rules_dynamics, rules_learning
 from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
-from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, check_destinations, name_list
+from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, name_list
 from fuzzyepi.cli.output import deliver, save_picture, say
 from fuzzyepi.cli.rules_options import (
     Gap,
@@ -47,10 +47,9 @@ def evaluate(
     """Compute the outputs at a point, or for each row of a table."""
     from fuzzyepi.rulebase import responses
 
-    check_destinations([csv], [file, table])
     base, given, read = open_rules(file, sampled, outside, gap), numbers(values), {}
     if table is not None:
-        from fuzzyepi.files.tables.reading import read_columns
+        from fuzzyepi.files.tables.columns import read_columns
 
         wanted = [name for name in base.inputs if name not in given]
         if not wanted:

@@ -94,8 +94,8 @@ def tune(
 
 def _open(name: str, wanted: list[str], **options: Any) -> Any:
     """A scenario, or a table's columns of numbers with the `wanted` ones under those names."""
+    from fuzzyepi.files.tables.columns import read_columns
     from fuzzyepi.files.tables.grid import or_example
-    from fuzzyepi.files.tables.reading import read_columns
     from fuzzyepi.rules.formats.words import folded
 
     path = or_example(name)

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fuzzyepi.cli.options import assignments, number
+from fuzzyepi.cli.options import assignments, number, table_destination
 from fuzzyepi.cli.output import say
-from fuzzyepi.files.writing import check_writable
 
 if TYPE_CHECKING:
     from fuzzyepi.rulebase import RuleBase
@@ -24,8 +23,7 @@ def _rules_destination(path: Path | None) -> Path | None:
         from fuzzyepi.rules.formats import format_to_write
 
         format_to_write(path)
-        check_writable(path)
-    return path
+    return table_destination(path)
 
 
 RulesFile = Annotated[

@@ -10,6 +10,7 @@ from fuzzyepi.cli.options import (
     Alphas,
     CsvFile,
     Effort,
+    Encoding,
     JsonFlag,
     NewValues,
     PlotFile,
@@ -27,14 +28,15 @@ def envelope(
     alphas: Alphas = None,
     variables: Variables = None,
     at: Annotated[
-        float | None,
-        typer.Option(metavar="TIME", help="Give the fuzzy numbers at this time instead."),
+        str | None,
+        typer.Option(metavar="TIME", help="Give the fuzzy numbers at this time or date instead."),
     ] = None,
     method: Annotated[
         str, typer.Option(help="search; or corners or sample, which are there for comparison.")
     ] = "search",
     effort: Effort = 1,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
@@ -42,7 +44,7 @@ def envelope(
     """Find the α-level envelopes of the fuzzy solution."""
     from fuzzyepi.zadeh.snapshot import Snapshot
 
-    opened = open_scenario(scenario, values)
+    opened = open_scenario(scenario, values, encoding)
     chosen = variable_names(variables, opened)
     with progress_bar("Searching the α-cuts") as progress:
         found = opened.envelope(
@@ -56,11 +58,12 @@ def simulate(
     scenario: ScenarioFile,
     variables: Variables = None,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
 ) -> None:
     """Solve with each fuzzy input at the middle of its core."""
-    opened = open_scenario(scenario, values)
+    opened = open_scenario(scenario, values, encoding)
     found = opened.simulate(variables=variable_names(variables, opened))
     deliver(found, csv, json, plot, picture=found.plot)

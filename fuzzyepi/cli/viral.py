@@ -6,6 +6,7 @@ import typer
 
 from fuzzyepi.cli.options import (
     CsvFile,
+    Encoding,
     JsonFlag,
     NewValues,
     PlotFile,
@@ -31,12 +32,13 @@ def expect(
         float | None, typer.Option(help="What to divide counts by.  [default: their own total]")
     ] = None,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
 ) -> None:
     """Find the Sugeno expectation of the solution."""
-    opened = open_scenario(scenario, values)
+    opened = open_scenario(scenario, values, encoding)
     chosen = variable_names(variables, opened)
     found = opened.expect(chosen, measure=measure, over=over, population=population)
     for remark in found.notes if csv or json or plot else ():
@@ -47,10 +49,11 @@ def expect(
 def load_profile(
     scenario: ScenarioFile,
     values: NewValues = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
 ) -> None:
     """Show R0 and the endemic level against the viral load."""
-    found = open_scenario(scenario, values).load_profile()
+    found = open_scenario(scenario, values, encoding).load_profile()
     deliver(found, csv, json, plot, picture=found.plot)

@@ -6,7 +6,8 @@ import re
 import unicodedata
 from pathlib import Path
 
-from fuzzyepi.errors import InputError, suggestion
+from fuzzyepi.errors import InputError, quoted, suggestion
+from fuzzyepi.files.guard import note_reading
 
 FilePath = str | os.PathLike[str]
 
@@ -27,6 +28,7 @@ _UTF8_LETTER = re.compile(rb"\xc3[\xa1-\xba\xbc]|\xce[\x94\xb1-\xbf]|\xe2[\x80-\
 
 def read_bytes(path: FilePath, limit: int) -> bytes:
     """The content of a file of at most `limit` bytes."""
+    note_reading(path)
     try:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
@@ -40,15 +42,18 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
     return data
 
 
-def read_text(path: FilePath, limit: int = 20 * MEGABYTE) -> str:
+def read_text(path: FilePath, limit: int = 20 * MEGABYTE, encoding: str | None = None) -> str:
     """The text of a file in any usual encoding; see `decode`."""
-    return decode(read_bytes(path, limit), str(path))
+    return decode(read_bytes(path, limit), str(path), encoding)
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text with "\\n" line ends and composed accents, from UTF-8, -16, -32 or Windows-1252."""
-    encoding = _marked_encoding(data)
-    if encoding is None and b"\0" in data.rstrip(b"\0"):
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Text with plain line ends and composed accents.
+
+    Unless the `encoding` is marked or given, it is UTF-8 or else Windows-1252.
+    """
+    encoding = _marked_encoding(data) or (encoding and _known_encoding(encoding))
+    if not encoding and b"\0" in data.rstrip(b"\0"):
         raise InputError(f"{name}: {_NOT_TEXT}")
     try:
         text = data.decode(encoding or "utf-8")
@@ -64,6 +69,16 @@ def decode(data: bytes, name: str) -> str:
     if "\0" in text:
         raise InputError(f"{name}: {_NOT_TEXT}")
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"unknown encoding {quoted(name)}; expected one such as utf-8, cp1251, cp850 or gbk"
+        ) from None
+    return name
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -28,9 +28,9 @@ _HINTS = (
 )
 
 
-def read_toml(path: FilePath) -> dict[str, Any]:
+def read_toml(path: FilePath, encoding: str | None = None) -> dict[str, Any]:
     """The content of a TOML file; a mistake is reported with its line and a likely mend."""
-    text = read_text(path, _LIMIT)
+    text = read_text(path, _LIMIT, encoding)
     try:
         return tomllib.loads(_PIECES.sub(_mended, text))
     except RecursionError:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.dates import checked_unit
 from fuzzyepi.errors import ComputationError, InputError, located, quoted, suggestion
 from fuzzyepi.expressions.bindings import input_symbol
 from fuzzyepi.expressions.graph import (
@@ -28,7 +29,7 @@ from fuzzyepi.models.dynamics.compiled import CompiledDynamics
 from fuzzyepi.models.dynamics.function import FunctionDynamics
 from fuzzyepi.models.model import Model
 from fuzzyepi.models.schema import Declaration
-from fuzzyepi.models.timeline import checked_scale, checked_times
+from fuzzyepi.models.timeline import DatedTimes, as_numbers, checked_scale, checked_times
 from fuzzyepi.models.viral_load import LOAD
 from fuzzyepi.solvers.batch import RTOL
 from fuzzyepi.solvers.status import EXPLANATIONS, SOLVED
@@ -64,7 +65,9 @@ class Problem:
         self.structure = model = self.model._structure
         scale = checked_scale(given["scale"], order)
         with located("time"):
-            self.times = checked_times(given["time"], scale)
+            unit = None if given["unit"] is None else checked_unit(given["unit"])
+            times, self.calendar = as_numbers(given["time"], unit)
+            self.times = checked_times(times, scale)
         self.start = float(self.times[0])
 
         sections = {
@@ -79,7 +82,8 @@ class Problem:
             "parameters": dict(given["parameters"] or {}),
             "initial": dict(given["initial"] or {}),
             "outputs": dict(given["outputs"] or {}),
-            "time": self.times,
+            "time": DatedTimes(self.times, self.calendar) if self.calendar else self.times,
+            "unit": unit,
             "scale": scale,
         }
         self.bindings = bind_model(model, sections, self.start)

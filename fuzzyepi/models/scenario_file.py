@@ -15,13 +15,13 @@ _OTHER_FILES = {
 }
 
 
-def read_scenario(path: FilePath) -> Declaration:
+def read_scenario(path: FilePath, encoding: str | None = None) -> Declaration:
     """What a file, or the bundled example of that name, declares."""
     if command := _OTHER_FILES.get(Path(path).suffix.lower()):
         raise InputError(
             f"{path}: expected a scenario (.toml); for this file, see `fuzzyepi {command}`"
         )
-    document = read_toml(_or_example(Path(path)))
+    document = read_toml(_or_example(Path(path)), encoding)
     with located(str(path)):
         return from_plain(document)
 

@@ -4,12 +4,14 @@ Python's arguments, TOML files, saved fits and journals all pass through here.
 """
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, TypedDict
 
 import numpy as np
 
+from fuzzyepi.dates import Calendar, Dates, as_date, checked_unit, is_date, time_of
 from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.expressions.printing import as_text
 from fuzzyepi.expressions.values import Value, crisp
@@ -17,7 +19,7 @@ from fuzzyepi.files.toml import known_keys
 from fuzzyepi.fuzzy.numbers import FuzzyNumber
 from fuzzyepi.models.model import Model
 from fuzzyepi.models.structure import MODEL_KEYS
-from fuzzyepi.models.timeline import checked_scale, even_times
+from fuzzyepi.models.timeline import DatedTimes, as_numbers, checked_scale, even_times
 from fuzzyepi.models.viral_load import ViralLoad
 
 FORMAT = 1
@@ -25,9 +27,11 @@ FORMAT = 1
 VALUE_SECTIONS = ("parameters", "initial", "outputs")
 _SECTIONS = ("format", "title", "model", *VALUE_SECTIONS, "time", "viral_load")
 _EVEN_KEYS = ("start", "end", "points")
-_TIME_KEYS = (*_EVEN_KEYS, "times", "order", "scale")
+_TIME_KEYS = (*_EVEN_KEYS, "times", "unit", "order", "scale")
 _LOAD_KEYS = tuple(field.name for field in fields(ViralLoad) if field.init)
 _DEFAULT_POINTS = 201
+# Dates in another form, which would otherwise pass for arithmetic.
+_OTHER_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}([-/])\d\d?\1\d\d?(?<!-\d\d-\d\d)")
 
 
 class Declaration(TypedDict):
@@ -37,6 +41,7 @@ class Declaration(TypedDict):
     parameters: Any
     initial: Any
     time: Any
+    unit: str | None
     outputs: Any
     order: Value | None
     scale: Any
@@ -63,6 +68,7 @@ def from_plain(document: Mapping[str, Any]) -> Declaration:
         parameters=sections.get("parameters"),
         initial=sections["initial"],
         time=_read_times(time, scale),
+        unit=time.get("unit"),
         outputs=sections.get("outputs"),
         order=time.get("order"),
         scale=scale,
@@ -81,6 +87,7 @@ def to_plain(given: Declaration) -> dict[str, Any]:
         **{key: value or None for key, value in given.items() if key in VALUE_SECTIONS},
         "time": {
             **_plain_times(times, scale),
+            "unit": given["unit"],
             "order": given["order"],
             "scale": scale and scale._plain(),
         },
@@ -130,10 +137,22 @@ def _plain_model(model: Model) -> dict[str, Any]:
 
 
 def _plain_times(times: Any, scale: Any) -> dict[str, Any]:
+    times, calendar = as_numbers(times, None)
     start, end = float(times[0]), float(times[-1])
-    if np.array_equal(times, even_times(start, end, len(times), scale)):
+    if not np.array_equal(times, even_times(start, end, len(times), scale)):
+        return {"times": _written(calendar.dates(times)) if calendar else times}
+    if calendar is None:
         return {"start": start, "end": end, "points": len(times)}
-    return {"times": times}
+    first, last = _written(calendar.dates([start, end]))
+    return {
+        "start": first,
+        "end": last if time_of(last, calendar) == end else end,
+        "points": len(times),
+    }
+
+
+def _written(dates: Dates) -> list[str]:
+    return [text.removesuffix("T00:00:00") for text in np.datetime_as_string(dates).tolist()]
 
 
 def _read_model(section: object) -> Model:
@@ -164,13 +183,28 @@ def _read_times(keys: Mapping[str, Any], scale: Any) -> Any:
             numbers["end"] = scale._last
     if "end" not in {*keys, *numbers}:
         raise InputError("time: end is missing; add it")
+    calendar = None
+    if is_date(keys.get("start")):
+        with located("time"):
+            calendar = Calendar(as_date(keys["start"]), checked_unit(keys.get("unit", "day")))
     for key in even:
         with located(f"time.{key}"):
-            numbers[key] = crisp(keys[key])
+            numbers[key] = _read_number(keys[key], calendar)
+    if calendar and "points" not in keys and numbers["end"] >= 1 and numbers["end"] % 1 == 0:
+        numbers["points"] = numbers["end"] + 1  # a row for each day, or whatever the unit is
     if numbers["points"] < 2 or numbers["points"] % 1:
         raise InputError(f"time.points: expected a whole number from 2 up, found {keys['points']}")
     with located("time"):
-        return even_times(numbers["start"], numbers["end"], int(numbers["points"]), scale)
+        times = even_times(numbers["start"], numbers["end"], int(numbers["points"]), scale)
+    return DatedTimes(times, calendar) if calendar else times
+
+
+def _read_number(value: Any, calendar: Calendar | None) -> float:
+    if isinstance(value, str) and _OTHER_DATE.fullmatch(value.strip()):
+        raise InputError(f"write a date year first, as in 2024-01-07, not {quoted(value)}")
+    if is_date(value) and calendar is None:
+        raise InputError("is a date, so the start must be one too, as in start = 2024-01-07")
+    return time_of(value, calendar) if is_date(value) else crisp(value)
 
 
 def _read_load(section: object) -> ViralLoad | None:

@@ -1,13 +1,15 @@
 """The times at which a scenario is reported."""
 
+import datetime
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats
+from fuzzyepi.dates import Calendar, as_date, durations_in, is_date
 from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.files.memory import require_memory
 from fuzzyepi.solvers.timescale import TimeScale
@@ -22,6 +24,32 @@ def checked_scale(scale: TimeScale | Iterable[Any] | None, order: object) -> Tim
         )
     with located("time.scale"):
         return scale if isinstance(scale, TimeScale) else TimeScale(scale)
+
+
+class DatedTimes(NamedTuple):
+    times: Floats
+    calendar: Calendar
+
+
+def as_numbers(times: Any, unit: str | None) -> tuple[Any, Calendar | None]:
+    """Dates and durations as numbers of the unit, by default days. The first date is time 0."""
+    if isinstance(times, DatedTimes):
+        return times
+    if (
+        isinstance(times, str)
+        or not isinstance(times, Collection)
+        or getattr(times, "ndim", 1) != 1
+    ):
+        return times, None
+    first = next(iter(times), None)
+    if isinstance(first, datetime.timedelta | np.timedelta64):
+        return durations_in(unit or "day", times), None
+    if first is not None and hasattr(first, "start_time"):  # pandas' periods
+        times, first = [period.start_time for period in times], first.start_time
+    if not is_date(first):
+        return times, None
+    calendar = Calendar(as_date(first), unit or "day")
+    return calendar.times(times), calendar
 
 
 def checked_times(times: ArrayLike | None, scale: TimeScale | None = None) -> Floats:

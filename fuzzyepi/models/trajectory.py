@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.errors import warn
+from fuzzyepi.dates import Calendar, Moment, time_of
+from fuzzyepi.errors import InputError, warn
 from fuzzyepi.files.memory import require_memory
 from fuzzyepi.models.problem import Problem, variable_index, variable_indices
 from fuzzyepi.results import Result, Summary, Table
@@ -31,6 +33,9 @@ class Trajectory(Result):
     _joined: Bools | None = None
     """On a time scale, whether time flows from each of `times` to the next."""
 
+    _calendar: Calendar | None = None
+    _unit: str | None = None
+
     def __post_init__(self) -> None:
         self.values.flags.writeable = False
 
@@ -42,6 +47,17 @@ class Trajectory(Result):
 
     def _index(self, variable: str) -> int:
         return variable_index(variable, self.variables)
+
+    def _moment(self, moment: Moment) -> int:
+        """The position of a time or a date among `times`."""
+        time = time_of(moment, self._calendar)
+        nearest = int(np.abs(self.times - time).argmin())
+        if not abs(self.times[nearest] - time) <= 1e-9 * np.ptp(self.times):
+            raise InputError(
+                f"t = {time:g} is not one of the result's times; the nearest is "
+                f"{self.times[nearest]:.12g}"
+            )
+        return nearest
 
     def _indices(self, variables: str | Sequence[str] | None) -> list[int]:
         return variable_indices(variables, self.variables)
@@ -59,15 +75,43 @@ class Trajectory(Result):
         curves = {self.variables[index]: self.values[index] for index in self._indices(variables)}
         labels = {"xlabel": self._time_label, "title": self.title}
         if self._joined is None:
-            return draw_curves(self.times, curves, dots=self._discrete, ax=ax, **labels)
-        return draw_broken_curves(self.times, curves, self._joined, ax=ax, **labels)
+            ax = draw_curves(self.times, curves, dots=self._discrete, ax=ax, **labels)
+        else:
+            ax = draw_broken_curves(self.times, curves, self._joined, ax=ax, **labels)
+        return self._label_time(ax)
+
+    def _label_time(self, axes: Any) -> Any:
+        """Put the unit or the dates on a picture's time axes."""
+        from fuzzyepi.plot.dates import label_time
+
+        return label_time(axes, self._unit, self._calendar)
+
+    def _dated(self, table: Table) -> Table:
+        """A table whose first column is the time, with a last one for the date if there is one."""
+        if self._calendar is None:
+            return table
+        day = cache(self._day)
+        return Table((*table.header, "date"), ((*row, day(row[0])) for row in table.rows))
+
+    def _times_record(self) -> dict[str, Any]:
+        dates = {"date": self._calendar.days(self.times)} if self._calendar else {}
+        return {"time": self.times, **dates}
+
+    def _day(self, time: Any) -> str:
+        return self._calendar.days(time)[0] if self._calendar else ""
+
+    def _when(self, time: float) -> float | str:
+        """A time as a summary shows it."""
+        return f"{time:.6g} ({self._day(time)})" if self._calendar else time
 
     def _table(self) -> Table:
         rows = np.vstack([self.times, self.values]).T
-        return Table((self._time_label, *self.variables), (row.tolist() for row in rows))
+        header = (self._time_label, *self.variables)
+        return self._dated(Table(header, (row.tolist() for row in rows)))
 
     def _record(self) -> dict[str, Any]:
-        return {"time": self.times, "values": dict(zip(self.variables, self.values, strict=True))}
+        values = dict(zip(self.variables, self.values, strict=True))
+        return self._times_record() | {"values": values}
 
     def _caption(self) -> str:
         return self.title
@@ -75,7 +119,7 @@ class Trajectory(Result):
     def _summary(self) -> Summary:
         header = ["variable", "start", "highest value", f"at {self._time_label}", "final value"]
         rows = [
-            (name, curve[0], curve.max(), self.times[curve.argmax()], curve[-1])
+            (name, curve[0], curve.max(), self._when(self.times[curve.argmax()]), curve[-1])
             for name, curve in zip(self.variables, self.values, strict=True)
         ]
         return [self._caption(), Table(header, rows)]
@@ -90,6 +134,7 @@ def simulate(problem: Problem, point: Floats, title: str = "") -> Trajectory:
     require_memory(32.0 * count, f"{count:,} values", "ask for fewer times")
     values = problem.solve(point[None], rtol=1e-11)[0]
     solution = Trajectory(problem.times, problem.variables, values, title)
+    solution = replace(solution, _calendar=problem.calendar, _unit=problem.given["unit"])
     if (joined := problem.dynamics.joined(problem.times)) is None:
         return solution
     return replace(solution, _discrete=not joined.all(), _joined=joined)

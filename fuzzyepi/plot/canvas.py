@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.files.writing import replacing
+from fuzzyepi.results import printable
 
 # Okabe and Ito's palette, which stays distinct under the common colour-vision deficiencies.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -21,7 +22,7 @@ _FORMATS = ("png", "svg", "pdf")
 
 def literal(text: str) -> str:
     """A user's text as a label: never mathtext, and not hidden from legends by an underscore."""
-    escaped = text.replace("$", r"\$")
+    escaped = printable(text).replace("$", r"\$")
     return " " + escaped if escaped.startswith("_") else escaped
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats, Progress
+from fuzzyepi.dates import Moment, time_of
 from fuzzyepi.errors import InputError
 from fuzzyepi.fuzzy.numbers import alpha_grid, checked_alphas
 from fuzzyepi.models.trajectory import Trajectory
@@ -17,7 +18,6 @@ from fuzzyepi.optimize.objective import Objective
 from fuzzyepi.optimize.region import Region, side_of
 from fuzzyepi.optimize.search import Extremes
 from fuzzyepi.results import Result, Summary, Table
-from fuzzyepi.zadeh.moments import moment_of
 from fuzzyepi.zadeh.quantity import CUT_COLUMNS, FuzzyQuantity, kept_nested
 
 COLUMNS = ("time", "variable", "alpha", "lower", "upper")
@@ -82,13 +82,14 @@ class Envelope(Result):
         lower, upper = self._level(alpha)[0][:, self.central._index(variable)]
         return lower.copy(), upper.copy()
 
-    def at(self, variable: str, time: float) -> FuzzyQuantity:
-        """A variable at one time, as a fuzzy number."""
+    def at(self, variable: str, time: Moment) -> FuzzyQuantity:
+        """A variable at one time or date, as a fuzzy number."""
+        time = time_of(time, self.central._calendar)
         index, whole = self.central._index(variable), self._objective
         if self._section is not None:
             objective = self._section(index, float(time))
         else:
-            moment = moment_of(self.times, time)
+            moment = self.central._moment(time)
             objective = Objective(
                 lambda points: whole.everywhere(points)[:, index, moment, None, None],
                 tolerance=whole.tolerance,
@@ -96,7 +97,7 @@ class Envelope(Result):
         return FuzzyQuantity(objective, self._region, f"{variable} at t = {time:g}", self.alphas)
 
     def worst_case(
-        self, variable: str, time: float | None = None, alpha: float = 0, bound: str = "upper"
+        self, variable: str, time: Moment | None = None, alpha: float = 0, bound: str = "upper"
     ) -> dict[str, float]:
         """The inputs whose solution touches the "upper" or "lower" bound at a time.
 
@@ -105,7 +106,7 @@ class Envelope(Result):
         side, index = side_of(bound), self.central._index(variable)
         bounds, points = self._level(alpha)
         curve = bounds[side, index] * (2 * side - 1)
-        moment = curve.argmax() if time is None else moment_of(self.times, time)
+        moment = curve.argmax() if time is None else self.central._moment(time)
         return self._region.named(points[side, index, moment])
 
     def plot(self, variables: str | Sequence[str] | None = None, ax: Any = None) -> Any:
@@ -125,6 +126,7 @@ class Envelope(Result):
             joined=self.central._joined,
             ax=ax,
         )
+        self.central._label_time(axes)
         return axes[0] if isinstance(variables, str) else axes
 
     def _table(self) -> Table:
@@ -137,7 +139,7 @@ class Envelope(Result):
                 levels, self._found.bounds[:, :, index, moment].tolist(), strict=True
             )
         )
-        return Table(COLUMNS, rows)
+        return self.central._dated(Table(COLUMNS, rows))
 
     def _record(self) -> dict[str, Any]:
         cuts = {
@@ -148,7 +150,7 @@ class Envelope(Result):
             for name in self.variables
         }
         quality = {"solves": self.solves, "error_estimate": self.error_estimate}
-        return {"time": self.times, "cuts": cuts, **quality, "settled": self.settled}
+        return self.central._times_record() | {"cuts": cuts, **quality, "settled": self.settled}
 
     def _summary(self) -> Summary:
         shown = sorted({0, len(self.alphas) // 2, len(self.alphas) - 1})
@@ -157,9 +159,8 @@ class Envelope(Result):
             for level in shown:
                 lower, upper = self._found.bounds[level, :, index]
                 final = " to ".join(dict.fromkeys(f"{end[-1]:.6g}" for end in (lower, upper)))
-                rows.append(
-                    (name, self.alphas[level], upper.max(), self.times[upper.argmax()], final)
-                )
+                highest = self.central._when(self.times[upper.argmax()])
+                rows.append((name, self.alphas[level], upper.max(), highest, final))
         method = self._region.method
         quality = f"estimated error {self.error_estimate:.0e} of the peak"
         if method != "search":

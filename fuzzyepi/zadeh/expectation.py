@@ -12,6 +12,7 @@ import numpy as np
 
 from fuzzyepi.analysis.network import MAX_ANALYSED, Network
 from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.dates import Moment
 from fuzzyepi.errors import InputError, listed, quoted, suggestion, warn
 from fuzzyepi.expressions.values import crisp
 from fuzzyepi.files.memory import require_memory
@@ -24,7 +25,6 @@ from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.trajectory import simulate
 from fuzzyepi.models.viral_load import LOAD
 from fuzzyepi.results import Result, Summary, Table
-from fuzzyepi.zadeh.moments import moment_of
 
 _COLUMNS = ("time", "variable", "sugeno", "mean")
 _SUMMARY = ("variable", "time", "Sugeno expectation", "mean", "at the centre")
@@ -122,9 +122,9 @@ class Expectation(Result):
                     "other variables, or give a larger population"
                 )
 
-    def integral(self, variable: str, time: float) -> SugenoIntegral:
+    def integral(self, variable: str, time: Moment) -> SugenoIntegral:
         """The integral behind one value, as a share of the population; it can plot H(α)."""
-        row, moment = self.central._index(variable), moment_of(self.times, time)
+        row, moment = self.central._index(variable), self.central._moment(time)
         return self._integrals[row * len(self.times) + moment]
 
     def plot(self, variables: str | Sequence[str] | None = None, ax: Any = None) -> Any:
@@ -136,6 +136,7 @@ class Expectation(Result):
         curves = {k: v.values[chosen] for k, v in zip(labels, self._curves(), strict=True)}
         names = [self.variables[index] for index in chosen]
         axes = draw_averages(self.times, curves, names, self.central.title, ax)
+        self.central._label_time(axes)
         return axes[0] if isinstance(variables, str) else axes
 
     def _curves(self) -> tuple[Any, ...]:
@@ -147,12 +148,12 @@ class Expectation(Result):
             for moment, time in enumerate(self.times)
             for row, name in enumerate(self.variables)
         )
-        return Table(_COLUMNS, rows)
+        return self.central._dated(Table(_COLUMNS, rows))
 
     def _record(self) -> dict[str, Any]:
         curves = zip(("sugeno", "mean", "central"), self._curves(), strict=True)
         by_name = {key: {name: curve[name] for name in curve} for key, curve in curves}
-        return {"time": self.times, **by_name, "populations": self.populations}
+        return self.central._times_record() | by_name | {"populations": self.populations}
 
     @property
     def notes(self) -> list[str]:

@@ -6,13 +6,14 @@ from typing import Any, ClassVar, NamedTuple
 from numpy.typing import ArrayLike
 
 from fuzzyepi.analysis.peaks import Peaks
+from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import warn
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.optimize.objective import scalar_objective
 from fuzzyepi.optimize.region import Region
 from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.zadeh.flow import value_objective
-from fuzzyepi.zadeh.quantity import CUT_COLUMNS, FuzzyQuantity, plot_side_by_side
+from fuzzyepi.zadeh.quantity import FuzzyQuantity, plot_side_by_side
 
 QUANTITIES = ("peak", "peak_time", "final")
 _TIME_TOLERANCE = 3e-8  # the time of a peak is less sharply defined than its height
@@ -34,6 +35,11 @@ class FuzzyProblem(ABC):
     @abstractmethod
     def _region(self, effort: float = 1) -> Region: ...
 
+    @property
+    def _calendar(self) -> Calendar | None:
+        """The dates of the problem's own times."""
+        return self._problem.calendar
+
     def peak(
         self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
     ) -> FuzzyQuantity:
@@ -48,6 +54,7 @@ class FuzzyProblem(ABC):
         problem, region = self._problem, self._region(effort)
         objective = scalar_objective(Peaks(problem, variable).times, _TIME_TOLERANCE)
         found = self._quantity(objective, region, f"time of the peak of {variable}", alphas)
+        found._calendar = self._calendar
         if found.cut(region.widest)[1] >= problem.times[-1]:
             latest = list(found.worst_case(region.widest).values())
             warn(
@@ -101,8 +108,13 @@ class Outbreak(Result):
         return axes
 
     def _table(self) -> Table:
-        rows = [(key, *row) for key, number in self._numbers.items() for row in number._rows()]
-        return Table(("quantity", *CUT_COLUMNS), rows)
+        columns = self._numbers["peak_time"]._table().header
+        rows = [
+            (key, *map(cut.get, columns))
+            for key, number in self._numbers.items()
+            for cut in number._records()
+        ]
+        return Table(("quantity", *columns), rows)
 
     def _record(self) -> dict[str, Any]:
         risk = {} if self._risk is None else {"exceedance": self._risk._asdict()}
@@ -114,7 +126,11 @@ class Outbreak(Result):
             [alpha, *("{:.6g} to {:.6g}".format(*number.cut(alpha)) for number in numbers)]
             for alpha in self._numbers["peak"].alphas
         ]
-        table = Table(["alpha", *(number.name for number in numbers)], spans)
+        header, times = ["alpha", *(number.name for number in numbers)], self._numbers["peak_time"]
+        if times._calendar is not None:
+            header.append("date of the peak")
+            spans = [[*row, " to ".join(times._calendar.days(times.cut(row[0])))] for row in spans]
+        table = Table(header, spans)
         if self._risk is None:
             return [table]
         return [

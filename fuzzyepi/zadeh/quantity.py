@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.dates import Calendar
 from fuzzyepi.fuzzy.bracketing import last_nonnegative
 from fuzzyepi.fuzzy.numbers import FuzzyNumber, alpha_grid, checked_alphas
 from fuzzyepi.fuzzy.standard import Polygonal
@@ -29,6 +30,8 @@ class FuzzyQuantity(Result, FuzzyNumber):
     asked, and memberships found by root-finding, so nothing is interpolated."""
 
     _compact = True
+    _calendar: Calendar | None = None
+    """Set where the quantity is a time that has a date."""
 
     def __init__(
         self, objective: Objective, region: Region, name: str, alphas: ArrayLike | None = None
@@ -102,16 +105,25 @@ class FuzzyQuantity(Result, FuzzyNumber):
 
     def plot(self, ax: Axes | None = None, label: str = "") -> Axes:
         """Draw the membership function."""
-        return super().plot(ax, label or self.name)
+        from fuzzyepi.plot.dates import label_time
+
+        ax = super().plot(ax, label or self.name)
+        words = ax.get_xlabel()
+        label_time(ax, None, self._calendar).set_xlabel(words)
+        return ax
 
     def _rows(self) -> list[tuple[float, float, float]]:
         return list(zip(self.alphas, *self._cuts(self.alphas), strict=True))
 
-    def _records(self) -> list[dict[str, float]]:
-        return [dict(zip(CUT_COLUMNS, row, strict=True)) for row in self._rows()]
+    def _records(self) -> list[dict[str, Any]]:
+        header, rows = self._table()
+        return [dict(zip(header, row, strict=True)) for row in rows]
 
     def _table(self) -> Table:
-        return Table(CUT_COLUMNS, self._rows())
+        if (calendar := self._calendar) is None:
+            return Table(CUT_COLUMNS, self._rows())
+        rows = [(*row, *calendar.days(row[1:])) for row in self._rows()]
+        return Table((*CUT_COLUMNS, "lower_date", "upper_date"), rows)
 
     def _record(self) -> dict[str, Any]:
         return {"cuts": self._records()}

@@ -2,14 +2,16 @@
 
 from typing import Any
 
+from fuzzyepi.dates import Moment, time_of
 from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.zadeh.envelope import COLUMNS, Envelope
 from fuzzyepi.zadeh.quantity import plot_side_by_side
 
 
 class Snapshot(Result):
-    def __init__(self, envelope: Envelope, time: float) -> None:
-        self._time = time
+    def __init__(self, envelope: Envelope, time: Moment) -> None:
+        self._central = envelope.central
+        self._time = time_of(time, self._central._calendar)
         self._numbers = {name: envelope.at(name, time) for name in envelope.variables}
 
     def plot(self) -> Any:
@@ -17,9 +19,8 @@ class Snapshot(Result):
 
     def _table(self) -> Table:
         numbers = self._numbers.items()
-        return Table(
-            COLUMNS, [(self._time, k, *row) for k, each in numbers for row in each._rows()]
-        )
+        rows = [(self._time, name, *row) for name, each in numbers for row in each._rows()]
+        return self._central._dated(Table(COLUMNS, rows))
 
     def _record(self) -> dict[str, Any]:
         return {"time": self._time, "cuts": {k: v._records() for k, v in self._numbers.items()}}

@@ -28,7 +28,7 @@ class EffectiveR(Trajectory):
         return ax
 
     def _record(self) -> dict[str, Any]:
-        return {"time": self.times, "effective_r": self.values[0]}
+        return self._times_record() | {"effective_r": self.values[0]}
 
 
 def effective_trajectory(problem: Problem, title: str = "") -> EffectiveR:

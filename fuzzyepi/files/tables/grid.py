@@ -152,7 +152,11 @@ def _is_heading(cell: Cell, both: Readings) -> bool:
 
 
 def read_grid(
-    source: Any, decimal: str | None = None, sheet: str | None = None, header: int | None = None
+    source: Any,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
 ) -> Grid:
     """The table in a CSV, TSV or xlsx file, a DataFrame, or a mapping of columns."""
     if not isinstance(source, str | os.PathLike):
@@ -165,7 +169,7 @@ def read_grid(
         return Grid(*_sheet_frame(Workbook(data, name), name, sheet, header), decimal=decimal)
     if sheet is not None:
         raise InputError(f"{name}: is plain text and has no sheets; leave out --sheet")
-    rows, separator = split_rows(decode(data, name), name)
+    rows, separator = split_rows(decode(data, name, encoding), name)
     return Grid(name, frame(rows, name, header), separator, decimal)
 
 

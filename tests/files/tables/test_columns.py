@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from fuzzyepi.errors import FuzzyEpiError, FuzzyEpiWarning, InputError
-from fuzzyepi.files.tables.reading import read_cases, read_columns
+from fuzzyepi.files.tables.columns import read_columns
+from fuzzyepi.files.tables.reading import read_cases
 
 CLEAN = {"média": [0.5, 12.25], "n": [1200, 3]}
 SPELLINGS = {

@@ -1,0 +1,137 @@
+"""The methods with which a scenario is fitted to data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from fuzzyepi.errors import checked_keywords
+from fuzzyepi.zadeh.outbreak import FuzzyProblem
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from numpy.typing import ArrayLike
+
+    from fuzzyepi.arrays import Progress
+    from fuzzyepi.files.text import FilePath
+    from fuzzyepi.fitting.data.observations import Observe
+    from fuzzyepi.fitting.many.collection import Fits
+    from fuzzyepi.fitting.result import Fit
+    from fuzzyepi.fuzzy.numbers import FuzzyNumber
+
+
+class Fittable(FuzzyProblem):
+    def fit(
+        self,
+        data: Any,
+        observe: Observe,
+        *,
+        likelihood: str = "least-squares",
+        reporting: float | str | FuzzyNumber = 1,
+        origin: float | None = None,
+        period: float | str | None = None,
+        since: float | None = None,
+        until: float | None = None,
+        starts: int = 16,
+    ) -> Fit:
+        """Fit each fuzzy input, within its support, to a table of cases.
+
+        Parameters
+        ----------
+        data : path, DataFrame or what `read_cases` returns
+            The table.
+        observe : mapping
+            From a variable, or "new(X)" for the new cases of each period, to its series.
+        likelihood : {"least-squares", "poisson", "negative-binomial"}
+            How the data scatter about the model.
+        reporting : float or fuzzy number
+            The fraction of cases that the data hold. It is fitted too if it is fuzzy.
+        origin : float, optional
+            The table's time at which the scenario starts.
+        period : float or "gap", optional
+            The time that a count of new cases covers.
+        since, until : float, optional
+            The first and last time whose rows are used.
+        starts : int
+            The number of local searches.
+
+        Returns
+        -------
+        Fit
+        """
+        from fuzzyepi.fitting.fit import fit
+        from fuzzyepi.fitting.settings import checked_settings
+
+        window = {"origin": origin, "period": period, "since": since, "until": until}
+        settings = checked_settings(
+            likelihood=likelihood, reporting=reporting, starts=starts, **window
+        )
+        return fit(self._problem, data, observe, settings)
+
+    @checked_keywords
+    def fit_each(
+        self,
+        data: Any,
+        observe: Observe,
+        *,
+        likelihood: str = "least-squares",
+        reporting: float | str | FuzzyNumber = 1,
+        origin: float | None = None,
+        period: float | str | None = None,
+        since: float | None = None,
+        until: float | None = None,
+        starts: int = 16,
+        values: Any = None,
+        columns: Mapping[str, str] | None = None,
+        decimal: str | None = None,
+        alphas: ArrayLike | None = None,
+        executor: Executor | str | None = None,
+        journal: FilePath | None = None,
+        progress: Progress | None = None,
+    ) -> Fits:
+        """Fit every series of a table by itself. One that fails is recorded, and the rest go on.
+
+        Parameters
+        ----------
+        data, observe, likelihood, reporting, origin, period, since, until, starts
+            As for `fit`.
+        values : path or DataFrame, optional
+            A row for each series, and a column for each value that differs between them.
+        columns : mapping, optional
+            The column of `values` for each name, where it is called otherwise.
+        decimal : {"point", "comma"}, optional
+            The tables' decimal mark, if in doubt.
+        alphas : array_like, optional
+            The levels of the cuts that are recorded.
+        executor : concurrent.futures.Executor or str, optional
+            Where to run, or the address of a Dask scheduler. By default, on the local cores.
+        journal : path, optional
+            Finished fits are added to this file, and those found there are not repeated.
+        progress : callable, optional
+            Called with the share done.
+
+        Returns
+        -------
+        Fits
+        """
+        from fuzzyepi.fitting.many.each import fit_each
+        from fuzzyepi.fitting.settings import checked_settings
+
+        window = {"origin": origin, "period": period, "since": since, "until": until}
+        settings = checked_settings(
+            likelihood=likelihood, reporting=reporting, starts=starts, **window
+        )
+        return fit_each(
+            self._problem,
+            data,
+            observe,
+            settings,
+            values=values,
+            columns=columns,
+            decimal=decimal,
+            alphas=alphas,
+            executor=executor,
+            journal=journal,
+            progress=progress,
+        )
