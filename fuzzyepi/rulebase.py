@@ -2,48 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
-from types import EllipsisType, MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from fuzzyepi.errors import InputError, checked_keywords, located
 from fuzzyepi.files.text import FilePath, decode
 from fuzzyepi.files.writing import write_text
-from fuzzyepi.pfuzzy.system import System
+from fuzzyepi.pfuzzy.learning.learnable import Learnable
+from fuzzyepi.pfuzzy.simulable import Simulable
 from fuzzyepi.results import Shown, Summary, Table
 from fuzzyepi.rules import evaluation
 from fuzzyepi.rules.definition import Definition
-from fuzzyepi.rules.formats import format_named, format_to_write
+from fuzzyepi.rules.formats import as_text, format_named, format_to_write
 from fuzzyepi.rules.formats.source import Source
 from fuzzyepi.rules.formats.spelling import Speller
 from fuzzyepi.rules.loading import read_definition
 from fuzzyepi.rules.responses import Responses
-from fuzzyepi.rules.variables import Variable
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from fuzzyepi.arrays import Progress
-    from fuzzyepi.pfuzzy.equilibria import Equilibria
-    from fuzzyepi.pfuzzy.runs import Run
-    from fuzzyepi.rules.checking import Report
-    from fuzzyepi.rules.engine.runner import Engine
-    from fuzzyepi.rules.explaining import Explanation
-    from fuzzyepi.zadeh.envelope import Envelope
+    from fuzzyepi.pfuzzy.extension import FuzzyOutputs
 
-Names = Mapping[str, str] | None
 _SHOWN_RULES = 60
 
 
-class RuleBase(Shown):
+class RuleBase(Simulable, Learnable, Shown):
     """Linguistic variables and the rules between them. Call it to get its outputs.
 
-    Each variable is `(low, high, terms)`, optionally followed by a dict of its own settings. The
-    terms are a list of names, which become evenly spaced triangles, or a dict of shapes such as
-    `"tri(0, 1, 2)"`. The rules are sentences such as `"if x is low then y is high"`. The keywords
-    from `implication` on apply to every output that has no setting of its own.
+    Parameters
+    ----------
+    inputs, outputs : mapping
+        Each variable is `(low, high, terms)`, optionally followed by a dict of its own settings.
+        The terms are a list of names, which become evenly spaced triangles, or a dict of shapes
+        such as `"tri(0, 1, 2)"`.
+    rules : str, iterable of str, path or DataFrame
+        Sentences such as `"if x is low then y is high"`, or a rule table.
+    conjunction, disjunction : str
+        The operators for `and` and `or`.
+    implication, aggregation, defuzzifier, default, hold, clip
+        The settings of every output that has none of its own.
     """
 
     @checked_keywords
@@ -51,7 +50,7 @@ class RuleBase(Shown):
         self,
         inputs: Mapping[str, Any],
         outputs: Mapping[str, Any],
-        rules: str | Iterable[str],
+        rules: Any,
         *,
         conjunction: str = "min",
         disjunction: str = "max",
@@ -72,12 +71,6 @@ class RuleBase(Shown):
         self._policy = evaluation.Policy()
 
     @classmethod
-    def _of(cls, base: Definition, policy: evaluation.Policy | None = None) -> RuleBase:
-        made = object.__new__(cls)
-        made._base, made._policy = base, policy or evaluation.Policy()
-        return made
-
-    @classmethod
     def from_text(cls, text: str, format: str = "rules") -> RuleBase:
         """Read the content of a file: "rules", "fis", "fcl" or "fll"."""
         if not isinstance(text, str):
@@ -92,183 +85,58 @@ class RuleBase(Shown):
 
         return cls._of(skfuzzy.read(system))
 
-    @classmethod
-    def learn(
-        cls,
-        data: Any,
-        inputs: Sequence[str] | None = None,
-        outputs: Sequence[str] | None = None,
-        *,
-        terms: int = 5,
-        output_terms: int | None = None,
-        placement: str = "even",
-        refine: int = 0,
-        progress: Progress | None = None,
-    ) -> RuleBase:
-        """Write rules from a scenario, a simulation or columns by name, or from a list of them.
+    def __call__(self, table: Any = None, /, **values: Any) -> dict[str, Any]:
+        """The outputs for inputs that are given as keywords, or in a mapping or DataFrame.
 
-        Without `outputs`, each row is one step and the base gives the change of each input.
-        `placement` is "even" or "cmeans". Each round of `refine` revises the conclusions and
-        then tunes the terms.
+        Returns
+        -------
+        dict
+            For each output a number, or an array for arrays. If an input is a fuzzy number, each
+            output is one too.
         """
-        from fuzzyepi.pfuzzy.learning.wang_mendel import learn
-
-        rounds = evaluation.whole_number("refine", refine, 0, 1000)
-        base = learn(data, inputs, outputs, terms, output_terms, placement)
-        if rounds:
-            from fuzzyepi.pfuzzy.learning.revising import refined
-
-            base = refined(base, data, rounds, progress)
-        return cls._of(base)
-
-    @property
-    def inputs(self) -> Mapping[str, Variable]:
-        """The input variables by name; `base.inputs["I"]["low"](0.2)` is a degree."""
-        return MappingProxyType({variable.name: variable for variable in self._base.inputs})
-
-    @property
-    def outputs(self) -> Mapping[str, Variable]:
-        """The output variables by name."""
-        return MappingProxyType({variable.name: variable for variable in self._base.outputs})
-
-    @property
-    def rules(self) -> tuple[str, ...]:
-        """The rules as sentences."""
-        return tuple(map(Speller(self._base).rule, self._base.rules))
-
-    @cached_property
-    def _engine(self) -> Engine:
-        from fuzzyepi.rules.engine.runner import Engine
-
-        return Engine(self._base, self._policy.sampled, self._policy.outside == "clip")
-
-    @checked_keywords
-    def using(
-        self,
-        *,
-        sampled: int | EllipsisType | None = ...,
-        outside: str | EllipsisType = ...,
-        gap: str | EllipsisType = ...,
-    ) -> RuleBase:
-        """The same base, run in another way. What is left out stays as it is.
-
-        `sampled=101` defuzzifies on that many points as MATLAB does, and `None` exactly.
-        `outside` is for inputs beyond their range: "warn", "clip" or "error".
-        `gap` is for where no rule fires: "warn", "hold" or "error".
-        """
-        asked: dict[str, Any] = {"sampled": sampled, "outside": outside, "gap": gap}
-        changes = {key: value for key, value in asked.items() if value is not ...}
-        return self._of(self._base, replace(self._policy, **changes))
-
-    def __call__(self, table: Any = None, /, **values: ArrayLike) -> dict[str, Any]:
-        """The outputs for numbers or arrays, given as keywords or in a mapping or DataFrame."""
         given = evaluation.gathered(self._base, table, values)
+        if any(evaluation.is_fuzzy(given.get(variable.name)) for variable in self._base.inputs):
+            from fuzzyepi.pfuzzy.extension import extended
+
+            return extended(self._engine, self._policy, given)
         return evaluation.evaluate(self._engine, self._policy, given)
 
-    def explain(self, point: Mapping[str, float] | None = None, /, **values: float) -> Explanation:
-        """Which rules fire at one point, and how strongly."""
-        from fuzzyepi.rules.explaining import explain
+    def to_text(
+        self, format: str = "rules", *, dialect: str | None = None, layout: str | None = None
+    ) -> str:
+        """The content of a file.
 
-        return explain(self._engine, self._policy, evaluation.gathered(self._base, point, values))
+        What the format cannot hold is an error, and what its tool does otherwise is a warning.
 
-    def check(self) -> Report:
-        """Look for gaps, conflicts, duplicates, rules that cannot fire and unused terms."""
-        from fuzzyepi.rules.checking import check
+        Parameters
+        ----------
+        format : {"rules", "fis", "fcl", "fll", "csv", "tex"}
+            The last two hold just the rules, as a table.
+        dialect : str, optional
+            "jfuzzylogic" or "fuzzylite" for "fcl"; "matlab" or "octave" for "fis".
+        layout : {"matrix", "rows"}, optional
+            Of the table in "csv" and "tex", or of one in place of the sentences in "rules".
 
-        return check(self._engine)
-
-    def simulate(
-        self,
-        initial: Mapping[str, float],
-        steps: int,
-        *,
-        dt: float = 1,
-        continuous: bool = False,
-        derived: Names = None,
-        changes: Names = None,
-    ) -> Run:
-        """Run x(k+1) = x(k) + Δx, or dx/dk = Δx if `continuous`, until `steps` or a gap.
-
-        `dt` is the time that one step stands for. `derived` adds columns such as
-        `{"R": "N - S - I"}`. `changes` pairs inputs with outputs that are not called ΔX or dX.
+        Returns
+        -------
+        str
         """
-        system = System(self._engine, self._policy, changes, derived)
-        return system.run(evaluation.gathered(self._base, initial, {}), steps, dt, continuous)
+        return as_text(self._base, format, dialect=dialect, layout=layout)
 
-    def envelope(
-        self,
-        initial: Mapping[str, Any],
-        steps: int,
-        *,
-        alphas: ArrayLike | None = None,
-        dt: float = 1,
-        derived: Names = None,
-        changes: Names = None,
-        progress: Progress | None = None,
-    ) -> Envelope:
-        """The α-cuts of the discrete run from fuzzy initial values, by Zadeh's extension."""
-        from fuzzyepi.pfuzzy.envelopes import envelope
+    def save(
+        self, path: FilePath, *, dialect: str | None = None, layout: str | None = None
+    ) -> None:
+        """Write a file, in the format that its name ends in.
 
-        system = System(self._engine, self._policy, changes, derived)
-        given = evaluation.gathered(self._base, initial, {})
-        return envelope(system, given, steps, dt, alphas, progress)
-
-    def equilibria(
-        self,
-        at: Mapping[str, float] | None = None,
-        *,
-        continuous: bool = False,
-        changes: Names = None,
-    ) -> Equilibria:
-        """The states within the ranges where Δx = 0. `at` holds the inputs that are not states."""
-        from fuzzyepi.pfuzzy.equilibria import find_equilibria
-
-        return find_equilibria(System(self._engine, self._policy, changes), at or {}, continuous)
-
-    def tune(
-        self, data: Any, *, starts: int = 1, changes: Names = None, progress: Progress | None = None
-    ) -> RuleBase:
-        """The same rules with the terms fitted to data, in their order and with their coverage.
-
-        The data are as for `learn`: examples of the outputs if they have such columns, and
-        otherwise runs to follow. More `starts` search more widely.
+        Parameters
+        ----------
+        path : path
+        dialect, layout
+            As for `to_text`.
         """
-        from fuzzyepi.pfuzzy.learning.misfit import Misfit
-        from fuzzyepi.pfuzzy.learning.tuning import tuned
-
-        fit = Misfit(self._base, data, changes)
-        engine = tuned(self._engine, self._policy, fit, starts, progress)
-        fit.warn_of_gaps(engine)
-        note = "The terms have since been tuned to data." * bool(self._base.description)
-        description = "\n".join([self._base.description.removesuffix(note).rstrip(), note]).strip()
-        return self._of(replace(engine.base, description=description), self._policy)
-
-    def plot(self, ax: Any = None) -> Any:
-        """The terms, in a panel for each variable."""
-        from fuzzyepi.rules.surfaces import plot_terms
-
-        return plot_terms(self._base, ax)
-
-    def plot_response(
-        self,
-        over: Sequence[str] | None = None,
-        at: Mapping[str, float] | None = None,
-        ax: Any = None,
-    ) -> Any:
-        """Each output over one or two inputs, with the others `at` a value or at mid-range."""
-        from fuzzyepi.rules.surfaces import plot_response
-
-        return plot_response(self._engine, over, at or {}, ax)
-
-    def to_text(self, format: str = "rules") -> str:
-        """The content of a file: "rules", "fis", "fcl" or "fll"."""
-        return format_named(format).write(self._base)
-
-    def save(self, path: FilePath) -> None:
-        """Write the format that the name ends in. What that cannot hold is an error."""
         format = format_to_write(path)
         with located(str(path)):
-            text = self.to_text(format)
+            text = self.to_text(format, dialect=dialect, layout=layout)
         write_text(path, text)
 
     def to_skfuzzy(self, points: int = 1001) -> Any:
@@ -306,19 +174,49 @@ class RuleBase(Shown):
         return [repr(self)[10:-1], Table(["rule", ""], rows)]
 
 
-def load_rules(path: FilePath) -> RuleBase:
-    """Read a `.rules`, `.fis`, `.fcl` or `.fll` file, or a bundled base by name, such as "sir"."""
-    return RuleBase._of(read_definition(path))
+def load_rules(
+    path: FilePath, *, encoding: str | None = None, table: Any = None, sheet: str | None = None
+) -> RuleBase:
+    """Read a rule base.
+
+    Parameters
+    ----------
+    path : path
+        A `.rules`, `.fis`, `.fcl` or `.fll` file, or the name of a bundled base, such as "sir".
+    encoding : str, optional
+        The files' code page, such as "cp1251", if it is neither Unicode nor Windows-1252.
+    table : path or DataFrame, optional
+        A rule table, whose rules take the place of the file's own.
+    sheet : str, optional
+        The table's sheet in a workbook; by default all that hold rules.
+
+    Returns
+    -------
+    RuleBase
+    """
+    from fuzzyepi.rules.building import with_table
+
+    if table is None and sheet is not None:
+        raise InputError("a sheet is that of a rule table; name the table too")
+    base = read_definition(path, encoding)
+    return RuleBase._of(base if table is None else with_table(base, table, sheet, encoding))
 
 
-def responses(base: RuleBase, table: Any, values: Mapping[str, float]) -> Responses:
-    """What calling the base gives, beside its inputs."""
-    outputs, given = base(table, **values), evaluation.gathered(base._base, table, values)
-    return Responses({name: given[name] for name in base.inputs} | outputs)
+def responses(base: RuleBase, table: Mapping[str, Any], values: Mapping[str, float]) -> Responses:
+    """What calling the base gives, beside its inputs and the other columns of their table."""
+    own = {name: column for name, column in table.items() if name in base.inputs}
+    outputs, given = base(own, **values), evaluation.gathered(base._base, own, values)
+    inputs = {name: given[name] for name in base.inputs}
+    taken = {*outputs, *inputs} - set(own)
+    kept = {f"{name} (table)" if name in taken else name: x for name, x in table.items()}
+    return Responses((kept if len(kept) > len(own) else {}) | inputs | outputs)
 
 
-def describe_misfit(base: RuleBase, data: Any, changes: Names) -> str:
-    """How far a base is from the data that `tune` would fit it to."""
-    from fuzzyepi.pfuzzy.learning.misfit import Misfit
+def fuzzy_outputs(
+    base: RuleBase, values: Mapping[str, Any], alphas: ArrayLike | None
+) -> FuzzyOutputs:
+    """What calling the base with fuzzy inputs gives, as a table of cuts."""
+    from fuzzyepi.pfuzzy.extension import FuzzyOutputs, extended
 
-    return Misfit(base._base, data, changes).summary(base._engine)
+    given = evaluation.gathered(base._base, None, values)
+    return FuzzyOutputs(extended(base._engine, base._policy, given, alphas))

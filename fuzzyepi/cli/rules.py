@@ -7,14 +7,24 @@ import typer
 
 from fuzzyepi.cli import rules_dynamics, rules_learning
 from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
-from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile, name_list
-from fuzzyepi.cli.output import deliver, save_picture, say
+from fuzzyepi.cli.options import (
+    Alphas,
+    CsvFile,
+    Encoding,
+    JsonFlag,
+    PlotFile,
+    alpha_levels,
+    name_list,
+)
+from fuzzyepi.cli.output import deliver, save_picture
 from fuzzyepi.cli.rules_options import (
     Gap,
     Outside,
     RulesFile,
     Sampled,
+    Saved,
     Values,
+    expressions,
     numbers,
     open_rules,
     save_or_show,
@@ -31,31 +41,50 @@ app = typer.Typer(
 @app.command("eval")
 def evaluate(
     file: RulesFile,
-    values: Values = None,
+    values: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="NAME=VALUE…", help='A number, or a fuzzy one: x="tri(1, 2, 3)".'),
+    ] = None,
     table: Annotated[
         str | None, typer.Option(metavar="CSV", help="A table with a column for each input.")
     ] = None,
+    keep: Annotated[bool, typer.Option("--keep", help="Keep the table's other columns.")] = False,
+    alphas: Alphas = None,
     sampled: Sampled = None,
     outside: Outside = "warn",
     gap: Gap = "warn",
     decimal: DecimalMark = None,
     sheet: SheetName = None,
     header: HeaderLine = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
+    plot: PlotFile = None,
 ) -> None:
-    """Compute the outputs at a point, or for each row of a table."""
-    from fuzzyepi.rulebase import responses
+    """Compute the outputs at a point, for each row of a table, or for fuzzy inputs."""
+    from fuzzyepi.rulebase import fuzzy_outputs, responses
+    from fuzzyepi.rules.evaluation import is_fuzzy
 
-    base, given, read = open_rules(file, sampled, outside, gap), numbers(values), {}
+    base, given, read = open_rules(file, encoding, sampled, outside, gap), expressions(values), {}
+    if keep and table is None:
+        raise InputError("--keep is for the other columns of a table; give one with --table")
+    if any(map(is_fuzzy, given.values())):
+        if table is not None:
+            raise InputError("a fuzzy input gives cuts for one point; leave out --table")
+        found = fuzzy_outputs(base, given, alpha_levels(alphas))
+        deliver(found, csv, json, plot, picture=found.plot)
+        return
+    if alphas is not None or plot is not None:
+        raise InputError('--alphas and --plot are for a fuzzy input, such as x="tri(1, 2, 3)"')
     if table is not None:
-        from fuzzyepi.files.tables.columns import read_columns
+        from fuzzyepi.files.tables.records import read_records
 
         wanted = [name for name in base.inputs if name not in given]
         if not wanted:
             raise InputError("every input has a value, so nothing is left to read from --table")
-        read = read_columns(table, wanted, decimal=decimal, sheet=sheet, header=header)
-    deliver(responses(base, read, given), csv, json)
+        options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "header": header}
+        read = read_records(table, wanted, keep, encoding=encoding, **options)
+    deliver(responses(base, read, numbers(values)), csv, json)
 
 
 app.command()(rules_dynamics.simulate)
@@ -69,11 +98,12 @@ def check(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with status 1 if anything is found.")
     ] = False,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
 ) -> None:
     """Find gaps, conflicts, duplicates, idle rules and unused terms."""
-    report = open_rules(file).check()
+    report = open_rules(file, encoding).check()
     deliver(report, csv, json)
     if strict and report.findings:
         raise typer.Exit(1)
@@ -85,12 +115,13 @@ def explain(
     values: Values = None,
     sampled: Sampled = None,
     outside: Outside = "warn",
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
 ) -> None:
-    """Show which rules fire at a point, and how strongly."""
-    found = open_rules(file, sampled, outside).explain(**numbers(values))
+    """Show the degree of each term at a point, and which rules fire how strongly."""
+    found = open_rules(file, encoding, sampled, outside).explain(**numbers(values))
     deliver(found, csv, json, plot, picture=found.plot)
 
 
@@ -108,6 +139,7 @@ def plot(
     only: Annotated[
         str | None, typer.Option(metavar="terms|response", help="Draw just this part.")
     ] = None,
+    encoding: Encoding = None,
     plot: PlotFile = None,
 ) -> None:
     """Draw the terms and the response of each output."""
@@ -115,7 +147,7 @@ def plot(
         raise InputError("name the picture to write, as in --plot rules.png")
     if only not in (None, "terms", "response"):
         raise InputError(f"--only must be terms or response, found {only!r}")
-    base, at = open_rules(file), numbers(values)
+    base, at = open_rules(file, encoding), numbers(values)
     moving = name_list(over)
 
     def picture() -> Any:
@@ -140,17 +172,38 @@ def convert(
         typer.Argument(help="The file to write; its ending sets the format.", metavar="TARGET"),
     ] = None,
     to: Annotated[
-        str, typer.Option(metavar="rules|fis|fcl|fll", help="The format for standard output.")
+        str, typer.Option(metavar="rules|fis|fcl|fll|csv|tex", help="For standard output.")
     ] = "rules",
+    save: Saved = None,
+    dialect: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TOOL", help="jfuzzylogic or fuzzylite for .fcl; matlab or octave for .fis."
+        ),
+    ] = None,
+    layout: Annotated[
+        str | None, typer.Option(metavar="matrix|rows", help="Write the rules as such a table.")
+    ] = None,
+    table: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Take the rules from this rule table.")
+    ] = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
 ) -> None:
-    """Write a base in another format, or print it."""
-    base = open_rules(file)
-    if target is None or str(target) == "-":
-        say(base.to_text(to).rstrip("\n"))
-    elif to.lower() not in ("rules", target.suffix[1:].lower()):
+    """Write a base in another format, or its rules as a table in CSV or LaTeX."""
+    from fuzzyepi.rulebase import load_rules
+    from fuzzyepi.rules.formats import format_key
+
+    if target is not None and save is not None:
+        raise InputError(f"both {target} and {save} are named as the file to write; keep one")
+    target = target or save
+    if str(target or "-") != "-" and format_key(to) not in (
+        "rules",
+        format_key(Path(target or "").suffix),
+    ):
         raise InputError(f"--to {to} does not fit the name {target}; leave one of them out")
-    else:
-        save_or_show(base, target)
+    base = load_rules(file, encoding=encoding, table=table, sheet=sheet)
+    save_or_show(base, target, to, dialect=dialect, layout=layout)
 
 
 app.command()(rules_learning.learn)

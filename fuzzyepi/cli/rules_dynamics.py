@@ -1,10 +1,11 @@
 """The commands that run a rule base as a p-fuzzy system."""
 
+import re
 from typing import Annotated
 
 import typer
 
-from fuzzyepi.cli.options import Alphas, CsvFile, JsonFlag, PlotFile, alpha_levels
+from fuzzyepi.cli.options import Alphas, CsvFile, Encoding, JsonFlag, PlotFile, alpha_levels
 from fuzzyepi.cli.output import deliver, progress_bar, say
 from fuzzyepi.cli.rules_options import (
     Changes,
@@ -13,15 +14,28 @@ from fuzzyepi.cli.rules_options import (
     Outside,
     RulesFile,
     Sampled,
+    expressions,
     numbers,
     open_classical,
     open_rules,
+    series_of,
     texts,
 )
 from fuzzyepi.errors import InputError
 
 Start = Annotated[
-    list[str] | None, typer.Argument(metavar="NAME=VALUE…", help="The initial value of each input.")
+    list[str] | None,
+    typer.Argument(
+        metavar="NAME=VALUE…", help='Initial values, and formulas of time: rain="90+60*sin(t)".'
+    ),
+]
+Series = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--series",
+        metavar="NAME=FILE",
+        help="An input that follows a table's column, or keys such as {values=[1,2], repeat=2}.",
+    ),
 ]
 Derived = Annotated[
     list[str] | None,
@@ -45,6 +59,8 @@ def simulate(
     ] = None,
     dt: StepTime = None,
     continuous: Continuous = False,
+    series: Series = None,
+    encoding: Encoding = None,
     changes: Changes = None,
     sampled: Sampled = None,
     outside: Outside = "warn",
@@ -54,14 +70,18 @@ def simulate(
     plot: PlotFile = None,
 ) -> None:
     """Run x(k+1) = x(k) + Δx. If no rule fires, keep the steps so far and exit with status 1."""
-    base, start, scenario = open_rules(file, sampled, outside, gap), numbers(values), None
+    base = open_rules(file, encoding, sampled, outside, gap)
+    start, scenario = expressions(values), None
     if compare is not None:
         from fuzzyepi.pfuzzy.examples import as_table
 
-        scenario = open_classical(compare)
+        scenario = open_classical(compare, encoding)
         shared = {name: x for name, x in start.items() if name in scenario.model.compartments}
         scenario = scenario.with_values(shared)
         table = as_table(scenario)
+        start = {k: x for k, x in start.items() if k in base.inputs or k not in shared}
+        if any(re.search(r"\bN\b", text) for text in texts(derived).values()):
+            start.setdefault("N", float(table.columns(table.compartments)[:, 0].sum()))
         start = {k: float(table.source[k][0]) for k in base.inputs if k in table.names} | start
         dt = table.step() if dt is None else dt
         steps = len(scenario.times) - 1 if steps is None else steps
@@ -74,6 +94,7 @@ def simulate(
         continuous=continuous,
         derived=texts(derived),
         changes=texts(changes),
+        series=series_of(series, encoding),
     )
     shown = run if scenario is None else run.compare(scenario)
     if shown is not run and not (csv or json or plot):
@@ -93,6 +114,9 @@ def envelope(
     alphas: Alphas = None,
     derived: Derived = None,
     dt: StepTime = None,
+    continuous: Continuous = False,
+    series: Series = None,
+    encoding: Encoding = None,
     changes: Changes = None,
     sampled: Sampled = None,
     outside: Outside = "warn",
@@ -103,14 +127,16 @@ def envelope(
 ) -> None:
     """Find the α-level envelopes of a run from fuzzy initial values."""
     with progress_bar("Searching the α-cuts") as progress:
-        found = open_rules(file, sampled, outside, gap).envelope(
-            texts(values),
+        found = open_rules(file, encoding, sampled, outside, gap).envelope(
+            expressions(values),
             steps,
             alphas=alpha_levels(alphas),
             dt=1 if dt is None else dt,
             derived=texts(derived),
             changes=texts(changes),
             progress=progress,
+            continuous=continuous,
+            series=series_of(series, encoding),
         )
     deliver(found, csv, json, plot, picture=found.plot)
 
@@ -123,9 +149,10 @@ def equilibria(
     ] = None,
     continuous: Continuous = False,
     changes: Changes = None,
+    encoding: Encoding = None,
     json: JsonFlag = False,
 ) -> None:
     """Find the states where Δx = 0, and their stability."""
-    base = open_rules(file)
+    base = open_rules(file, encoding)
     found = base.equilibria(numbers(values), continuous=continuous, changes=texts(changes))
     deliver(found, json=json)

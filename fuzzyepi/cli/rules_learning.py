@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fuzzyepi.cli.data import DecimalMark, HeaderLine, SheetName
-from fuzzyepi.cli.options import name_list
+from fuzzyepi.cli.options import Encoding, name_list
 from fuzzyepi.cli.output import progress_bar, say
 from fuzzyepi.cli.rules_options import (
     Changes,
@@ -20,9 +23,21 @@ from fuzzyepi.cli.rules_options import (
     texts,
 )
 
+if TYPE_CHECKING:
+    from fuzzyepi.rulebase import RuleBase
+
 Data = Annotated[
     list[str],
     typer.Argument(metavar="DATA…", help="Scenarios, or tables with a column for each variable."),
+]
+Partition = Annotated[
+    bool, typer.Option("--partition", help="Keep the terms triangles that add up to 1, no slivers.")
+]
+Holdout = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="SHARE|DATA", help="Report the error on this share of the data, or on other data."
+    ),
 ]
 
 
@@ -33,7 +48,10 @@ def learn(
     ] = None,
     outputs: Annotated[
         str | None,
-        typer.Option(metavar="X,Y", help="The output columns.  [default: each input's change]"),
+        typer.Option(
+            metavar="X,Y",
+            help="Columns, or changes such as dS,dI/I.  [default: each input's change]",
+        ),
     ] = None,
     terms: Annotated[int, typer.Option(metavar="N", help="Terms for each input.")] = 5,
     output_terms: Annotated[
@@ -43,20 +61,25 @@ def learn(
     refine: Annotated[
         int, typer.Option(metavar="ROUNDS", help="Revise conclusions and tune terms by turns.")
     ] = 0,
+    partition: Partition = False,
+    holdout: Holdout = None,
+    encoding: Encoding = None,
     decimal: DecimalMark = None,
     sheet: SheetName = None,
     header: HeaderLine = None,
     save: Saved = None,
 ) -> None:
     """Write a readable base from a model or a time series."""
-    from fuzzyepi.rulebase import RuleBase, describe_misfit
+    from fuzzyepi.rulebase import RuleBase
+    from fuzzyepi.rules.changes import change_kind
 
     ins, outs = name_list(inputs or None), name_list(outputs or None)
-    wanted = [*(ins or ()), *(outs or ())]
-    read = [_open(name, wanted, decimal=decimal, sheet=sheet, header=header) for name in data]
+    columns = [out for out in outs or () if all(change_kind(out, x) is None for x in ins or ())]
+    options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "header": header}
+    opened = partial(_open, wanted=[*ins, *columns] if ins else [], encoding=encoding, **options)
     with progress_bar("Refining") as progress:
         base = RuleBase.learn(
-            read,
+            list(map(opened, data)),
             ins,
             outs,
             terms=terms,
@@ -64,8 +87,10 @@ def learn(
             placement=placement,
             refine=refine,
             progress=progress,
+            partition=partition,
+            holdout=_held_out(holdout, opened),
         )
-    say(f"{len(base.rules):,} rules; {describe_misfit(base, read, {})}", aside=True)
+    _report(base, f"{len(base.rules):,} rules; ")
     save_or_show(base, save)
 
 
@@ -73,23 +98,45 @@ def tune(
     file: RulesFile,
     data: Data,
     starts: Annotated[int, typer.Option(metavar="N", help="More search more widely.")] = 1,
+    partition: Partition = False,
+    holdout: Holdout = None,
     changes: Changes = None,
+    encoding: Encoding = None,
     decimal: DecimalMark = None,
     sheet: SheetName = None,
     header: HeaderLine = None,
     save: Saved = None,
 ) -> None:
     """Keep the rules, and fit the terms to a model or to data."""
-    from fuzzyepi.rulebase import describe_misfit
-
-    base, pairs = open_rules(file), texts(changes)
+    base = open_rules(file, encoding)
     options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "header": header}
-    read = [_open(name, list(base.inputs), **options) for name in data]
-    say(f"Before: {describe_misfit(base, read, pairs)}", aside=True)
+    opened = partial(_open, wanted=list(base.inputs), encoding=encoding, **options)
     with progress_bar("Tuning") as progress:
-        tuned = base.tune(read, starts=starts, changes=pairs, progress=progress)
-    say(f"After: {describe_misfit(tuned, read, pairs)}", aside=True)
+        tuned = base.tune(
+            list(map(opened, data)),
+            starts=starts,
+            changes=texts(changes),
+            progress=progress,
+            partition=partition,
+            holdout=_held_out(holdout, opened),
+        )
+    say(f"Before: {tuned.distances['before']}", aside=True)
+    _report(tuned, "After: ")
     save_or_show(tuned, save)
+
+
+def _held_out(items: list[str] | None, opened: Callable[[str], Any]) -> Any:
+    if items and len(items) == 1 and (share := re.fullmatch(r"(-?\d*[.,]?\d+)(%?)", items[0])):
+        return float(share[1].replace(",", ".")) / (100 if share[2] else 1)
+    return list(map(opened, items)) if items else None
+
+
+def _report(base: RuleBase, opening: str) -> None:
+    unseen = base.distances.get("unseen")
+    hint = " (these data were fitted; --holdout tries others)" * (unseen is None)
+    say(f"{opening}{base.distances['fitted']}{hint}", aside=True)
+    if unseen is not None:
+        say(f"Unseen: {unseen}", aside=True)
 
 
 def _open(name: str, wanted: list[str], **options: Any) -> Any:
@@ -100,7 +147,7 @@ def _open(name: str, wanted: list[str], **options: Any) -> Any:
 
     path = or_example(name)
     if Path(path).suffix.lower() in ("", ".toml"):
-        return open_classical(name)
+        return open_classical(name, options["encoding"])
     named = read_columns(path, wanted, **options) if wanted else {}
     others = read_columns(path, **options).items()
     return {key: column for key, column in others if folded(key) not in map(folded, named)} | named

@@ -81,8 +81,13 @@ class _Field:
         self.states = tuple(base.inputs[index] for index in system.changes)
         self.low = np.array([state.low for state in self.states])
         self.span = np.array([state.high - state.low for state in self.states])
-        changes = [base.outputs[index] for index in system.changes.values()]
-        self.scale = np.array([change.high - change.low for change in changes]) / self.span
+        self.scale = np.empty(len(self.states))
+        for index, (state, change) in enumerate(
+            zip(self.states, system.changes.values(), strict=True)
+        ):
+            output, size = base.outputs[change.output], max(-state.low, state.high)
+            self.scale[index] = (output.high - output.low) * (size if change.relative else 1)
+        self.scale /= self.span
 
     def __call__(self, units: Floats) -> Floats:
         points = np.tile(self._held, (len(units), 1))

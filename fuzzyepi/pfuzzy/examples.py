@@ -1,12 +1,12 @@
 """What a base is compared with or fitted to: tables, time series and runs of a model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import InputError, listed, quoted, suggestion
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.trajectory import checked_solution
@@ -17,6 +17,9 @@ from fuzzyepi.zadeh.outbreak import FuzzyProblem
 
 _TIME_NAMES = ("time", "t", "step", "day", "week", "month", "year")
 _TIME_NAMES_IN_PORTUGUESE = ("tempo", "passo", "dia", "semana", "mes", "ano")
+_INNER_STARTS = 24
+
+Supports = Mapping[str, tuple[float, float]]
 
 
 class Columns(NamedTuple):
@@ -40,6 +43,18 @@ class Columns(NamedTuple):
         if any(column.ndim != 1 or len(column) != len(found[0]) for column in found):
             raise InputError(f"the columns {listed(names)} must be flat and of one length")
         return np.where(np.isfinite(found), found, np.nan)
+
+    def length(self) -> int:
+        return np.size(self.source[self.names[0]]) if self.names else 0
+
+    def rows(self, chosen: Ints) -> "Columns":
+        """The table with only some of its rows."""
+        if any(np.shape(self.source[name]) != (self.length(),) for name in self.names):
+            raise InputError(f"the columns {listed(self.names)} must be flat and of one length")
+        source = {name: np.asarray(self.source[name])[chosen] for name in self.names}
+        return self._replace(
+            source=source, times=None if self.times is None else self.times[chosen]
+        )
 
     def step(self) -> float | None:
         """The time from one row to the next, if there are times."""
@@ -79,25 +94,42 @@ def is_time(name: object) -> bool:
 
 def as_tables(data: Any) -> list[Columns]:
     """One table or several. A scenario also gives runs from the edges of its fuzzy start."""
-    items = data if isinstance(data, list | tuple) else [data]
-    if not items:
+    if not (items := _items(data)):
         raise InputError("there are no data; give at least one table or run")
-    return [table for item in items for table in (as_table(item), *_other_starts(item))]
+    return [table for item in items for table in (as_table(item), *_other_starts(item, _edges))]
+
+
+def inner_starts(data: Any) -> list[Columns]:
+    """Runs that `as_tables` does not give: from within the fuzzy start of each scenario."""
+    return [table for item in _items(data) for table in _other_starts(item, _insides)]
+
+
+def _items(data: Any) -> Sequence[Any]:
+    return data if isinstance(data, list | tuple) else [data]
 
 
 def _simulated(problem: Problem, point: Floats) -> Columns:
     return as_table(checked_solution(problem, point))._replace(compartments=problem.compartments)
 
 
-def _other_starts(data: Any) -> list[Columns]:
+def _other_starts(data: Any, starts: Callable[[Supports], list[dict]]) -> list[Columns]:
     if not isinstance(data, FuzzyProblem) or not isinstance(region := data._region(), AlphaBox):
         return []
     problem, centre = data._problem, region.named(region.centre)
     ends = {k: number.support for k, number in region.inputs.items() if k in problem.compartments}
+    return [_simulated(problem, np.array([*(centre | start).values()])) for start in starts(ends)]
+
+
+def _edges(ends: Supports) -> list[dict]:
     starts = [{name: end} for name in ends for end in ends[name]]
     if 1 < len(ends) <= 3:
         starts += [dict(zip(ends, corner, strict=True)) for corner in product(*ends.values())]
-    return [_simulated(problem, np.array([*(centre | start).values()])) for start in starts]
+    return starts
+
+
+def _insides(ends: Supports) -> list[dict]:
+    random, count = np.random.default_rng(0), _INNER_STARTS * bool(ends)
+    return [{name: random.uniform(*ends[name]) for name in ends} for _ in range(count)]
 
 
 def runs(tables: list[Columns], names: Sequence[str]) -> list[Floats]:
@@ -110,10 +142,16 @@ def runs(tables: list[Columns], names: Sequence[str]) -> list[Floats]:
     return [table.columns(names) for table in tables]
 
 
-def transitions(series: list[Floats], states: Sequence[int]) -> tuple[Floats, Floats]:
-    """Each row of some runs, and the change of the `states` from there to the next row."""
+def transitions(series: list[Floats], kinds: Sequence[tuple[int, bool]]) -> tuple[Floats, Floats]:
+    """Each row of some runs, and the changes from there to the next row.
+
+    `kinds` has the number of each state, and whether its change is relative.
+    """
     points = np.hstack([run[:, :-1] for run in series])
-    return complete(points, np.hstack([np.diff(run[list(states)]) for run in series]))
+    steps = np.hstack([np.diff(run) for run in series])
+    with np.errstate(divide="ignore", invalid="ignore"):  # a state at 0 has no relative change
+        changes = [steps[state] / (points[state] if relative else 1) for state, relative in kinds]
+    return complete(points, np.array(changes))
 
 
 def complete(points: Floats, targets: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,8 @@
 """A rule base from Python values: ranges, terms and rule strings."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from fuzzyepi.errors import InputError, located, quoted, suggestion
@@ -8,8 +10,7 @@ from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.evaluation import one_number
 from fuzzyepi.rules.formats.declarations import read_shape
-from fuzzyepi.rules.formats.native import read_rule
-from fuzzyepi.rules.formats.sentences import RuleReader
+from fuzzyepi.rules.formats.section import TABLE_ENDINGS, Section
 from fuzzyepi.rules.formats.source import Source, lines
 from fuzzyepi.rules.statements import Rule
 from fuzzyepi.rules.variables import Term, Variable, evenly_spaced
@@ -20,7 +21,7 @@ _OUTPUT_SETTINGS = ("implication", "aggregation", "defuzzifier", "default", "hol
 def build(
     inputs: Mapping[str, Any],
     outputs: Mapping[str, Any],
-    rules: str | Iterable[str],
+    rules: Any,
     settings: Mapping[str, Any],
     **of_the_base: str,
 ) -> Definition:
@@ -34,7 +35,30 @@ def build(
             with located(f"{role} {quoted(name)}"):
                 variables.append(_variable(name, entry, inherited))
         sides.append(tuple(variables))
-    return Definition(sides[0], sides[1], _rules(RuleReader(*sides), rules), **of_the_base)
+    base = Definition(sides[0], sides[1], (), **of_the_base)
+    return with_table(base, rules) if _is_table(rules) else replace(base, rules=_rules(base, rules))
+
+
+def with_table(
+    base: Definition, table: Any, sheet: str | None = None, encoding: str | None = None
+) -> Definition:
+    """The base with the rules of a table, a file or a DataFrame, in place of its own."""
+    from fuzzyepi.rules.formats.tables.reading import Tables
+
+    tables = Tables(base.inputs, base.outputs)
+    if hasattr(table, "columns"):
+        tables.add_frame(table)
+    elif isinstance(table, str | os.PathLike):
+        tables.add_file(table, sheet, encoding, [])
+    else:
+        raise InputError(f"expected a file's name or a DataFrame, found {quoted(table)}")
+    return replace(base, rules=tuple(tables.rules))
+
+
+def _is_table(rules: Any) -> bool:
+    if isinstance(rules, str):
+        return "\n" not in rules and rules.rpartition(".")[2].lower() in TABLE_ENDINGS
+    return isinstance(rules, os.PathLike) or hasattr(rules, "columns")
 
 
 def _variable(name: str, entry: Any, inherited: Mapping[str, Any] | None) -> Variable:
@@ -78,12 +102,14 @@ def _shape(name: str, shape: Any) -> Shape:
     )
 
 
-def _rules(reader: RuleReader, rules: str | Iterable[str]) -> tuple[Rule, ...]:
+def _rules(base: Definition, rules: str | Iterable[str]) -> tuple[Rule, ...]:
     if not isinstance(rules, str):
         if not isinstance(rules, Iterable):
             raise InputError(
                 f"expected a list of rules such as 'if … then …', found {quoted(rules)}"
             )
         rules = "\n".join(str(rule).replace("\n", " ") for rule in rules)
-    source = Source("rules", rules)
-    return tuple(read_rule(reader, source, offset, line) for offset, line in lines(rules))
+    section = Section(Source("rules", rules), rules)
+    for offset, line in lines(rules):
+        section.add(offset, line)
+    return section.rules(base.inputs, base.outputs)

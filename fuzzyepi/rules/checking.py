@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from fuzzyepi.errors import listed, quoted
+from fuzzyepi.errors import InputError, listed, quoted
 from fuzzyepi.results import Result, Summary, Table
+from fuzzyepi.rules.changes import paired, unpaired
 from fuzzyepi.rules.coverage import Gap, find_gaps, probes
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.formats.spelling import Speller
@@ -24,7 +25,7 @@ _SHOWN = 25  # findings of a kind in a summary
 
 class Finding(NamedTuple):
     kind: str
-    """One of gap, conflict, duplicate, cannot fire, unused term and no area."""
+    """One of gap, conflict, duplicate, cannot fire, unused term, no area and unpaired change."""
     message: str
     rules: tuple[str, ...] = ()
 
@@ -73,7 +74,7 @@ def check(engine: "Engine") -> Report:
     base, gaps = engine.base, find_gaps(engine)
     findings = [Finding("gap", gap.sentence()) for gap in gaps]
     findings += sorted(_clashes(base), key=lambda finding: finding.kind)
-    findings += [*_idle_rules(base), *_idle_terms(base)]
+    findings += [*_idle_rules(base), *_idle_terms(base), *_idle_changes(base)]
     return Report(tuple(findings), tuple(gaps))
 
 
@@ -146,6 +147,14 @@ def _idle_rules(base: Definition) -> Iterator[Finding]:
         }
         if reason := next((reason for reason, holds in reasons.items() if holds), None):
             yield Finding("cannot fire", f"{base.label(index)}: {reason}", (base.label(index),))
+
+
+def _idle_changes(base: Definition) -> list[Finding]:
+    try:
+        sentences = list(unpaired(base, paired(base)))
+    except InputError as error:
+        sentences = [str(error)]
+    return [Finding("unpaired change", sentence) for sentence in sentences]
 
 
 def _idle_terms(base: Definition) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """Evaluating a rule base on a caller's values, and what happens where it has no answer."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.errors import ComputationError, InputError, listed, quoted, suggestion, warn
+from fuzzyepi.errors import ComputationError, InputError, listed, quoted, suggestion
+from fuzzyepi.fuzzy.numbers import FuzzyNumber
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.operators import chosen
+from fuzzyepi.rules.repeats import warn_sparingly
 from fuzzyepi.rules.variables import Variable
 
 if TYPE_CHECKING:
@@ -77,6 +80,13 @@ def require_inputs(base: Definition, values: Mapping[str, Any]) -> None:
         raise InputError(f"no value for {listed(missing)}; give one for each of {listed(names)}")
 
 
+def is_fuzzy(value: Any) -> bool:
+    """Whether a value is a fuzzy number, or the text of one such as "tri(1, 2, 3)"."""
+    if isinstance(value, str):
+        return re.match(r"\s*[A-Za-z]+\s*\(", value) is not None
+    return not isinstance(value, float) and isinstance(value, FuzzyNumber)
+
+
 def as_numbers(name: str, value: Any) -> Floats:
     """A number or an array of them, with NaN for what is masked."""
     try:
@@ -115,8 +125,9 @@ def evaluate(engine: "Engine", policy: Policy, values: Mapping[str, Any]) -> dic
     columns = [array.reshape(-1) for array in arrays]
     results, troubled = engine.evaluate(columns)
     if troubled:
-        report_outside(base, policy, columns, "rows")
-        _fill_gaps(base, policy, columns, results)
+        report_outside(engine, policy, columns, "rows")
+        if problems := _fill_gaps(base, policy, columns, results):
+            warn_sparingly(engine, "gap", "; ".join(problems))
     return {
         output.name: row.reshape(shape) if shape else float(row[0])
         for output, row in zip(base.outputs, results, strict=True)
@@ -128,10 +139,10 @@ def described(variables: Iterable[Variable], values: Iterable[float]) -> str:
     return ", ".join(f"{v.name} = {x:.6g}" for v, x in zip(variables, values, strict=True))
 
 
-def report_outside(base: Definition, policy: Policy, columns: Any, unit: str) -> None:
+def report_outside(engine: "Engine", policy: Policy, columns: Any, unit: str) -> None:
     """Warn once of inputs beyond their ranges, or refuse them."""
     found = []
-    for variable, column in zip(base.inputs, columns, strict=True):
+    for variable, column in zip(engine.base.inputs, columns, strict=True):
         slack = 1e-12 * (variable.high - variable.low)
         beyond = (column < variable.low - slack) | (column > variable.high + slack)
         beyond &= np.isfinite(column)
@@ -143,7 +154,7 @@ def report_outside(base: Definition, policy: Policy, columns: Any, unit: str) ->
     if found and policy.outside == "error":
         raise InputError("; ".join(found))
     if found and policy.outside == "warn":
-        warn(f"{'; '.join(found)}; it is used as it is")
+        warn_sparingly(engine, "outside", f"{'; '.join(found)}; it is used as it is")
 
 
 def _share(rows: Bools, unit: str) -> str:
@@ -153,7 +164,9 @@ def _share(rows: Bools, unit: str) -> str:
     return f" ({'the first of ' * (count > 1)}{count:,} in {len(rows):,} {unit})"
 
 
-def _fill_gaps(base: Definition, policy: Policy, columns: list[Floats], results: Floats) -> None:
+def _fill_gaps(
+    base: Definition, policy: Policy, columns: list[Floats], results: Floats
+) -> list[str]:
     """Put defaults or held values where no rule fired, and say where that was."""
     known = np.ones(results.shape[1], dtype=bool)
     for column in columns:
@@ -180,8 +193,7 @@ def _fill_gaps(base: Definition, policy: Policy, columns: list[Floats], results:
             values[gap] = values[latest[gap]]
         if output.default is not None:
             values[gap & np.isnan(values)] = output.default
-    if problems:
-        warn("; ".join(problems))
+    return problems
 
 
 def _fate(output: Variable, policy: Policy) -> str:

@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property, partial
+from math import prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fuzzyepi.arrays import Floats
+from fuzzyepi.errors import listed
 from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.evaluation import Policy, described, evaluate, one_number, require_inputs
 from fuzzyepi.rules.formats.spelling import Speller
 from fuzzyepi.rules.operators import OPERATOR_CODES, combine
 from fuzzyepi.rules.statements import Clause, clauses
-from fuzzyepi.rules.surfaces import drawing_grid
+from fuzzyepi.rules.surfaces import drawing_grid, traced
 from fuzzyepi.rules.variables import Variable
 
 if TYPE_CHECKING:
@@ -33,13 +36,65 @@ class FiredRule(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Explanation(Result):
-    """The inference at one point: `fired` lists the rules, strongest first."""
+    """The inference at one point.
+
+    Attributes
+    ----------
+    inputs, outputs : mapping of str to float
+    fired : tuple of FiredRule
+        The rules that fire, strongest first.
+    """
 
     inputs: Mapping[str, float]
     outputs: Mapping[str, float]
     fired: tuple[FiredRule, ...]
     _base: Definition = field(compare=False)
     _compact = True
+
+    @cached_property
+    def degrees(self) -> Mapping[str, Mapping[str, float]]:
+        """The degree of each term, by variable.
+
+        Returns
+        -------
+        mapping of str to mapping of str to float
+            For an input, the membership of its value. For an output, the aggregated strength of
+            the rules that conclude the term; one under hedges, such as "very low", comes last.
+        """
+        base = self._base
+        found = {
+            v.name: {name: float(shape(self.inputs[v.name])) for name, shape in v.terms}
+            for v in base.inputs
+        }
+        for output in base.outputs:
+            levels = found[output.name] = {name: 0.0 for name, _ in output.terms}
+            for fired, clause in self._conclusions(output):
+                plain = output.is_discrete or not clause.hedges
+                name = str(clause.term) if plain else Speller(base).hedged_term(clause)
+                pair = levels.get(name, 0.0), self._strength(output, clause, fired)
+                levels[name] = float(combine(OPERATOR_CODES[output.aggregation], *pair))
+        return found
+
+    @cached_property
+    def aggregated(self) -> Mapping[str, tuple[Floats, Floats]]:
+        """The fuzzy set from which each output is defuzzified.
+
+        Returns
+        -------
+        mapping of str to (x, degree)
+            The corners of a broken line that is within 1e-6 of the set. For single values, such
+            as those of Takagi and Sugeno, just the values that fire and their degrees.
+        """
+        found = {}
+        for output in self._base.outputs:
+            if not output.is_discrete:
+                found[output.name] = traced(partial(self._sum, output), drawing_grid(output))
+                continue
+            levels = self.degrees[output.name].items()
+            pairs = sorted((self._value(output, term), level) for term, level in levels if level)
+            x, degree = np.array(pairs).reshape(-1, 2).T
+            found[output.name] = x, degree
+        return found
 
     def plot(self, ax: Any = None) -> Any:
         """Mamdani's picture: a row for each of the strongest rules, and one for their aggregate."""
@@ -81,28 +136,36 @@ class Explanation(Result):
 
     def _positions(self, output: Variable) -> list[float]:
         """The values of the Takagi–Sugeno terms that fired."""
-        rules = (self._base.rules[fired.position] for fired in self.fired if output.is_sugeno)
-        return [self._value(output, c) for r in rules for c in self._about(output, r.conclusions)]
+        parts = self._conclusions(output) if output.is_sugeno else ()
+        return [self._value(output, str(clause.term)) for _, clause in parts]
 
-    def _value(self, output: Variable, clause: Clause) -> float:
-        *slopes, constant = output[str(clause.term)].parameters
+    def _conclusions(self, output: Variable) -> list[tuple[FiredRule, Clause]]:
+        rules = ((fired, self._base.rules[fired.position]) for fired in self.fired)
+        return [(fired, c) for fired, rule in rules for c in self._about(output, rule.conclusions)]
+
+    def _value(self, output: Variable, term: str) -> float:
+        *slopes, constant = output[term].parameters
+        slopes = slopes if output.is_sugeno else []
         return constant + sum(a * x for a, x in zip(slopes, self.inputs.values(), strict=False))
 
     def _curve(self, output: Variable, clause: Clause, x: Floats) -> Floats:
         if output.is_sugeno:
-            return (x == self._value(output, clause)).astype(float)
+            return (x == self._value(output, str(clause.term))).astype(float)
         return self._base.truth(clause, {output.name: x})
 
+    @staticmethod
+    def _strength(output: Variable, clause: Clause, fired: FiredRule) -> float:
+        return fired.strength ** (1 / prod(clause.hedges) if output.is_sugeno else 1)
+
     def _implied(self, output: Variable, clause: Clause, fired: FiredRule, x: Floats) -> Floats:
-        strength = fired.strength ** (1 / np.prod(clause.hedges) if output.is_sugeno else 1)
-        return combine(OPERATOR_CODES[output.implication], strength, self._curve(output, clause, x))
+        pair = self._strength(output, clause, fired), self._curve(output, clause, x)
+        return combine(OPERATOR_CODES[output.implication], *pair)
 
     def _sum(self, output: Variable, x: Floats) -> Floats:
         total = np.zeros(len(x))
-        for fired in self.fired:
-            for clause in self._about(output, self._base.rules[fired.position].conclusions):
-                implied = self._implied(output, clause, fired, x)
-                total = combine(OPERATOR_CODES[output.aggregation], total, implied)
+        for fired, clause in self._conclusions(output):
+            implied = self._implied(output, clause, fired, x)
+            total = combine(OPERATOR_CODES[output.aggregation], total, implied)
         return total
 
     def _summary(self) -> Summary:
@@ -116,7 +179,13 @@ class Explanation(Result):
             (rule.label, rule.strength, rule.text) for rule in self.fired[:_LISTED]
         ]
         rows += [("…", "", f"and {count - _LISTED:,} weaker ones")] * (count > _LISTED)
-        return [caption, Table(["rule", "strength", ""], rows) if rows else ""]
+        degrees = [
+            f"{name} is {listed(f'{term} ({x:.4g})' for term, x in terms.items() if x > 0)}"
+            for name, terms in self.degrees.items()
+            if any(terms.values())
+        ]
+        table = Table(["rule", "strength", ""], rows) if rows else ""
+        return [caption, "\n".join(degrees), table]
 
     def _table(self) -> Table:
         return Table(("rule", "strength", "text"), [rule[:3] for rule in self.fired])
@@ -124,7 +193,9 @@ class Explanation(Result):
     def _record(self) -> dict[str, Any]:
         header, rows = self._table()
         fired = [dict(zip(header, row, strict=True)) for row in rows]
-        return {"inputs": self.inputs, "outputs": self.outputs, "fired": fired}
+        sets = {name: {"x": x, "degree": y} for name, (x, y) in self.aggregated.items()}
+        record = {"inputs": self.inputs, "outputs": self.outputs, "fired": fired}
+        return record | {"degrees": self.degrees, "aggregated": sets}
 
     __repr__ = Result.__str__
 

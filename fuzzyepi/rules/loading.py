@@ -9,20 +9,26 @@ from fuzzyepi.files.bundled import bundled_folder
 from fuzzyepi.files.text import FilePath, read_text
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.formats import format_named, format_of
+from fuzzyepi.rules.formats.section import TABLE_ENDINGS
 from fuzzyepi.rules.formats.source import Source
 
 _SIGNS = {"fis": r"\[System\]", "fcl": r"FUNCTION_BLOCK\b", "fll": r"(Engine|InputVariable):"}
 
 
-def read_definition(path: FilePath) -> Definition:
+def read_definition(path: FilePath, encoding: str | None = None) -> Definition:
     """What a file says, in the format that its ending or else its content shows."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's name, found {quoted(path)}")
     found = _find(path)
-    text = read_text(found)
+    if Path(found).suffix.lower()[1:] in set(TABLE_ENDINGS) - {"txt"}:
+        raise InputError(
+            f"{path}: a table holds the rules, but not their terms; declare the variables in a "
+            f'.rules file, and end it with the line: table "{Path(found).name}"'
+        )
+    text = read_text(found, encoding=encoding)
     shown = (name for name, sign in _SIGNS.items() if re.search(rf"(?im)^[ \t]*{sign}", text))
     reader = format_named(format_of(found) or next(shown, "rules"))
-    return reader.read(Source(str(found), text))
+    return reader.read(Source(str(found), text, os.path.dirname(found), encoding))
 
 
 def in_package(path: FilePath) -> FilePath:
@@ -35,10 +41,12 @@ def in_package(path: FilePath) -> FilePath:
 
 
 def _find(path: FilePath) -> FilePath:
-    """The user's own file if there is one, and otherwise the bundled base of that name."""
+    """A bare name means a file here, with or without its ending, or else a bundled base."""
     given = Path(path)
     if os.path.isfile(given) or given.suffix or len(given.parts) != 1:
         return in_package(path)
+    if os.path.isfile(own := f"{given}.rules"):
+        return own
     bundled = {file.stem: file for file in sorted(bundled_folder("rulebases").glob("*.rules"))}
     if given.name in bundled or os.path.exists(given):
         return bundled.get(given.name, path)

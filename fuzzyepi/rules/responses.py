@@ -14,7 +14,7 @@ class Responses(Result):
     _compact = True
 
     def __init__(self, columns: Mapping[str, Any]) -> None:
-        """Each input and output is a number, or a column."""
+        """Each is a number or a column; one that is kept from a table may hold text."""
         self._columns = dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True))
         self._matrix = np.column_stack(list(self._columns.values()))
 

@@ -93,6 +93,11 @@ def walk(condition: Condition) -> Iterator[Condition]:
             yield from walk(part)
 
 
+def connectives(condition: Condition) -> set[str]:
+    """Which of `and` and `or` a condition needs."""
+    return {part.connective for part in walk(condition) if isinstance(part, Group)}
+
+
 def clauses(condition: Condition) -> Iterator[Clause]:
     """Every clause of a condition, from left to right."""
     return (part for part in walk(condition) if isinstance(part, Clause))

@@ -1,6 +1,6 @@
 """The arrays behind the pictures of a rule base's terms and of its response."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +23,21 @@ def drawing_grid(variable: Variable, *including: float) -> Floats:
     nudge = 1e-6 * (high - low)
     every = np.concatenate([np.linspace(low, high, 401), corners, corners - nudge, corners + nudge])
     return np.unique(np.clip(every, low, high))
+
+
+def traced(function: Callable[[Floats], Floats], x: Floats) -> tuple[Floats, Floats]:
+    """A broken line within 1e-6 of a function, by halving the stretches of `x` where it bends."""
+    y = function(x)
+    for _ in range(30):
+        middles = (x[:-1] + x[1:]) / 2
+        heights = function(middles)
+        if not len(bent := np.flatnonzero(np.abs(heights - (y[:-1] + y[1:]) / 2) > 2e-7)):
+            break
+        x, y = np.insert(x, bent + 1, middles[bent]), np.insert(y, bent + 1, heights[bent])
+    x, distinct = np.unique(x, return_index=True)
+    slopes = np.diff(y := y[distinct]) / np.diff(x) * (x[-1] - x[0])
+    corners = np.r_[True, np.abs(np.diff(slopes)) > 1e-7 * (1 + np.abs(slopes[1:])), True]
+    return x[corners], y[corners]
 
 
 def plot_terms(base: Definition, ax: Any) -> Any:

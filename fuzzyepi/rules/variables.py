@@ -158,8 +158,23 @@ def evenly_spaced(names: Sequence[str], low: float, high: float) -> tuple[Term, 
     return triangles(names, [low + (high - low) * index / last for index in range(last)] + [high])
 
 
-def range_of(name: str, shapes: Mapping[str, Shape]) -> tuple[float, float]:
-    """The range of a variable that declares none: as far as its terms reach."""
+def usable_range(
+    name: str, ends: Sequence[float], shapes: Mapping[str, Shape]
+) -> tuple[float, float]:
+    """Another tool's range; an end that it leaves open is as far as the terms reach.
+
+    Takagi–Sugeno values need no range, so those tools let it be empty.
+    """
+    if not ends[0] < ends[1] and any(shape.is_value for shape in shapes.values()):
+        ends = -math.inf, math.inf
+    if not any(map(math.isinf, ends)):
+        return ends[0], ends[1]
+    reach = _reach(name, shapes)
+    low, high = (far if math.isinf(end) else end for end, far in zip(ends, reach, strict=True))
+    return low, high
+
+
+def _reach(name: str, shapes: Mapping[str, Shape]) -> tuple[float, float]:
     extents = [shape.extent() for shape in shapes.values()]
     low = min((extent[0] for extent in extents), default=math.inf)
     high = max((extent[1] for extent in extents), default=-math.inf)

@@ -79,7 +79,7 @@ def test_out_of_range(growth):
         (lambda base: base(0.3), "expected values by name"),
         (lambda base: base(I="many"), "'I' must be numbers"),
         (lambda base: base(I=1j), "'I' must be numbers"),
-        (lambda base: base(I=fe.tri(0, 0.1, 0.2)), "'I' must be numbers"),
+        (lambda base: base(I="tri(0, 0.1)"), "I: expected tri.low, peak, high."),
         (lambda base: base.using(sampled=1), "sampled must be a whole number from 2"),
         (lambda base: base.using(gap="skip"), "expected one of warn, hold, error"),
         (lambda base: base.using(sample=3), "did you mean 'sampled'"),

@@ -75,7 +75,7 @@ def test_files_as_windows_and_macs_save_them(growth, tmp_path, encoding):
         (HEAD + "if x is low y is small", r"column 13: expected 'and', 'or' or 'then', found 'y'"),
         (HEAD + "if x is low", r"column 12: expected 'and', 'or' or 'then', found the end"),
         (HEAD + "if (x is low then y is small", r"column 14: expected 'and', 'or' or '\)'"),
-        (HEAD + "if y is small then y is small", "conditions name inputs"),
+        (HEAD + "if y is small then y is small", "chained rules are not supported"),
         (HEAD + "if x is low then y is small or y is large", "expected 'and', 'with' or the end"),
         (HEAD + "if x is low then y is small with 2", "weight must be from 0 to 1"),
         (HEAD + "if " + "(" * 200 + "x is low", "nest 50 at most"),

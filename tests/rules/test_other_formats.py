@@ -40,7 +40,9 @@ def test_fractional_indices_are_octaves_powers_or_fuzzylites_hedges(samples):
     assert octave.rules[0] == (
         "if Chuva média is not extremely pouca and fase is somewhat -P then Risco is very baixo"
     )
-    text = octave.to_text("fis").replace("Version=2.0", "Version=6.0")
+    with pytest.warns(fe.FuzzyEpiWarning, match="MATLAB lacks the hedges of rule R1"):
+        octave.to_text("fis")
+    text = octave.to_text("fis", dialect="octave").replace("Version=2.0", "Version=6.0")
     assert "not intensely pouca" in fe.RuleBase.from_text(text, "fis").rules[0]
 
 
@@ -118,8 +120,8 @@ def test_fll(samples):
         ("ward.fcl", "END_FUZZIFY", "END_FUZIFY", "line 17.*did you mean 'END_FUZZIFY'"),
         ("ward.fcl", "FUZZIFY beds", "FUZZIFY bed", "not declared in VAR_INPUT; did you mean"),
         ("ward.fcl", "(40,1)", "(4,1)", "line 16.*from left to right"),
-        ("ward.fcl", "SIGM 12 0.5", "COSINE 1 2", "'COSINE' is not supported"),
-        ("ward.fcl", "SIGM 12 0.5", "FUNCTION 2*beds", "'FUNCTION' is not supported"),
+        ("ward.fcl", "SIGM 12 0.5", "COSIN 1 2", "did you mean 'COSINE'"),
+        ("ward.fcl", "SIGM 12 0.5", "FUNCTION 2*beds", "formula terms are not supported"),
         ("ward.fcl", "RULE 2 : IF beds IS few", "ACT : PROD; RULE 2 : IF beds IS few", "agree"),
         ("spray.fll", "activation: General", "activation: Highest 2", "line 22.*not supported"),
         ("spray.fll", "Centroid 100", "WeightedAverage", "Tsukamoto"),
@@ -133,6 +135,7 @@ def test_broken_files_are_refused_with_line_and_cause(samples, name, old, new, m
         edited(samples, name, old, new)
 
 
+@pytest.mark.filterwarnings("ignore:fuzzylite 6 adds up")
 @pytest.mark.parametrize("target", FORMATS)
 @pytest.mark.parametrize("name", ["growth.rules", "risco.fis", "ward.fcl", "spray.fll"])
 def test_a_round_trip_keeps_names_and_outputs(samples, tmp_path, outputs_of, name, target):
@@ -142,7 +145,7 @@ def test_a_round_trip_keeps_names_and_outputs(samples, tmp_path, outputs_of, nam
             base.save(path)
         assert not path.exists()
         return
-    base.save(path)
+    base.save(path, dialect="fuzzylite" if f"{name} {target}" == "risco.fis fcl" else None)
     copy = fe.load_rules(path)
     assert (list(copy.inputs), list(copy.outputs)) == (list(base.inputs), list(base.outputs))
     np.testing.assert_allclose(outputs_of(copy), outputs_of(base), rtol=1e-12)

@@ -1,12 +1,23 @@
 """Named columns of measurements, as rule bases read them."""
 
+import os
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.tables.grid import read_grid
-from fuzzyepi.files.tables.labels import is_total
+from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.files.tables.grid import Grid, read_grid
+from fuzzyepi.files.tables.labels import Labels, is_total
+
+
+class TimedColumn(NamedTuple):
+    source: str
+    """The table and its column, for messages."""
+    times: Floats
+    values: Floats
+    unit: str
 
 
 def read_columns(
@@ -16,18 +27,27 @@ def read_columns(
     decimal: str | None = None,
     sheet: str | None = None,
     header: int | None = None,
+    encoding: str | None = None,
 ) -> dict[str, Floats]:
     """Columns of numbers under the `names` asked for, or else every one, with NaN for gaps.
 
     Headers match whatever their case and accents, unless two differ only so. A Total row is left
     out. `decimal` is "point" or "comma", `sheet` a workbook's sheet and `header` the header's line.
     """
-    grid = read_grid(path, decimal, sheet, header)
+    grid = read_grid(path, decimal, sheet, header, encoding)
     if names is None:
         names = [name for c, name in enumerate(grid.header) if name and grid.is_numeric(c)]
         if not names:
             raise InputError(f"{grid.name}: has no column of numbers")
-    names = list(names)
+    return named_columns(grid, names)
+
+
+def data_rows(grid: Grid) -> range:
+    """All but a Total at the end."""
+    return range(len(grid.lines) - any(is_total(cells[-1]) for cells in grid.columns))
+
+
+def named_columns(grid: Grid, names: Iterable[str]) -> dict[str, Floats]:
     columns: dict[int, str] = {}
     for name in names:
         if grid.header.count(name) > 1:
@@ -38,9 +58,37 @@ def read_columns(
                 f"{grid.name}: {quoted(columns[column])} and {quoted(name)} both fit the column "
                 f"{quoted(grid.header[column])}; give each a column of its own"
             )
-    rows = range(len(grid.lines) - any(is_total(cells[-1]) for cells in grid.columns))
     # Unlike counts of cases, measurements such as 1.125 between commas have a decimal point.
     marked = grid.separator not in (";", "\t", "|", "")
     commas = any("," in str(cell) for column in columns for cell in set(grid.columns[column]))
     assume = "point" if marked and not commas else None
-    return {name: grid.numbers(column, rows, assume) for column, name in columns.items()}
+    return {name: grid.numbers(column, data_rows(grid), assume) for column, name in columns.items()}
+
+
+def read_over_time(path: Any, column: str | None, usual: str, **options: Any) -> TimedColumn:
+    """A column beside its times, which count the rows if the table has none.
+
+    By default it is the one called `usual`, or else the only one. `options` are `read_cases`'s.
+    """
+    from fuzzyepi.files.tables.reading import read_cases
+
+    try:
+        cases = read_cases(path, **options)
+    except InputError as error:
+        if "has no time axis" not in str(error):
+            raise
+        options.pop("dates", None)
+        found, unit = read_columns(path, **options), "row"
+        times = np.arange(len(next(iter(found.values()))), dtype=float)
+    else:
+        found = dict(zip(cases.labels, cases.values, strict=True))
+        times, unit = cases.times, cases.unit or "time"
+    source = str(path) if isinstance(path, str | os.PathLike) else "the table"
+    with located(source):
+        at = (
+            0
+            if column is None and len(found) == 1
+            else Labels(found, "column").find(column or usual)
+        )
+    label = list(found)[at]
+    return TimedColumn(f"{quoted(label)} of {source}", times, found[label], unit)

@@ -1,16 +1,16 @@
-"""How far a rule base is from the data that it is fitted to."""
+"""How far a rule base is from the data that it is fitted to, or tried on."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, warn
 from fuzzyepi.pfuzzy import examples
-from fuzzyepi.pfuzzy.system import find_changes
+from fuzzyepi.rules.changes import find_changes, unpaired
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.engine.runner import Engine
 
@@ -18,14 +18,42 @@ Errors = Callable[[Engine], Floats]
 """A base's distance from each datum, as a share of its scale; NaN where no rule fires."""
 
 
+class Distance(NamedTuple):
+    """How far a base is from some data, in shares of each variable's range.
+
+    Attributes
+    ----------
+    largest, mean : float
+        Over all values for which a rule fires; NaN if there are none.
+    uncovered : float
+        The share of the values for which no rule fires.
+    kind : str
+        "runs" if whole runs are followed from their starts, and otherwise "examples".
+    """
+
+    largest: float
+    mean: float
+    uncovered: float
+    kind: str
+
+    def __str__(self) -> str:
+        gaps = f"no rule fires for {100 * self.uncovered:.3g}% of the data"
+        if self.uncovered == 1:
+            return gaps
+        return (
+            f"the distance from the {self.kind} is at most {self.largest:.2%} of a variable's "
+            f"range, and {self.mean:.2%} on average{f'; {gaps}' * (self.uncovered > 0)}"
+        )
+
+
 class Misfit:
     """Examples of a base's outputs, or runs that it should follow."""
 
-    def __init__(self, base: Definition, data: Any, changes: Mapping[str, str] | None) -> None:
-        tables = examples.as_tables(data)
+    def __init__(
+        self, base: Definition, tables: list[examples.Columns], changes: Mapping[str, str] | None
+    ) -> None:
         inputs, outputs = ([v.name for v in side] for side in (base.inputs, base.outputs))
-        self._base = base
-        self._runs: list[tuple[Floats, int]] = []
+        self._base, self._runs = base, np.empty((len(inputs), 0, 0))
         self._outputs = [index for index, name in enumerate(outputs) if name in tables[0].names]
         if self._outputs and not changes:
             names = inputs + [outputs[index] for index in self._outputs]
@@ -38,17 +66,34 @@ class Misfit:
             if not changes:
                 tables[0].columns(outputs)  # neither a p-fuzzy base nor a table of its outputs
             raise
-        self._outputs, series = list(self._changes.values()), examples.runs(tables, inputs)
+        for sentence in unpaired(base, self._changes):
+            warn(sentence)
+        self._outputs = [change.output for change in self._changes.values()]
+        series = examples.runs(tables, inputs)
         # A run that is given several times counts as often, but is computed once.
         repeats = Counter(run.tobytes() for run in series)
         series = list({run.tobytes(): run for run in series}.values())
-        self._points, self._targets = examples.transitions(series, list(self._changes))
-        for run in series:
-            if (known := np.isfinite(run).all(axis=0)).sum() > 1:
-                self._runs.append((run[:, known.argmax() :], repeats[run.tobytes()]))
-        held = [index for index in range(len(inputs)) if index not in self._changes]
-        if any(np.nanmax(np.abs(run[held].T - run[held, 0]), initial=0) for run, _ in self._runs):
-            self._runs = []  # an input that moves by itself allows only single steps to be fitted
+        kinds = [(state, change.relative) for state, change in self._changes.items()]
+        self._points, self._targets = examples.transitions(series, kinds)
+        self._lay_out([(run, repeats[run.tobytes()]) for run in series])
+
+    def _lay_out(self, series: list[tuple[Floats, int]]) -> None:
+        """The runs side by side, each from its first complete row."""
+        known = [np.isfinite(run).all(axis=0) for run, _ in series]
+        kept = [
+            (run[:, rows.argmax() :], count)
+            for (run, count), rows in zip(series, known, strict=True)
+            if rows.sum() > 1
+        ]
+        runs = np.full((len(self._runs), len(kept), max(r.shape[1] for r, _ in kept)), np.nan)
+        others = [index for index in range(len(runs)) if index not in self._changes]
+        for row, (run, _) in enumerate(kept):
+            runs[:, row, : run.shape[1]] = run
+            for index in others:  # between and after its values, an input goes straight on
+                steps = np.flatnonzero(np.isfinite(run[index]))
+                runs[index, row] = np.interp(np.arange(runs.shape[2]), steps, run[index, steps])
+        self._runs, self._followed = runs, others
+        self._repeats = np.array([[count] for _, count in kept])
 
     @property
     def stages(self) -> list[tuple[Errors, float]]:
@@ -57,12 +102,12 @@ class Misfit:
         Single steps are easy to fit, and make a good start for whole runs. A higher power then
         presses on the worst stretch of a run.
         """
-        later = [(partial(self._run_errors, power=p), p) for p in (2.0, 6.0) if self._runs]
+        later = [(partial(self._run_errors, power=p), p) for p in (2.0, 6.0) if self._runs.size]
         return [(self._step_errors, 2.0), *later]
 
     def errors(self, engine: Engine) -> Floats:
         """The distances themselves, each counted once."""
-        return self._run_errors(engine, np.inf) if self._runs else self._step_errors(engine)
+        return self._run_errors(engine, np.inf) if self._runs.size else self._step_errors(engine)
 
     def score(self, engine: Engine) -> tuple[int, float]:
         """Lower is better: first the number of data without a rule, then the errors."""
@@ -70,17 +115,12 @@ class Misfit:
         errors = measure(engine)
         return int(np.isnan(errors).sum()), float(np.nansum(np.abs(errors) ** power))
 
-    def summary(self, engine: Engine) -> str:
-        """The errors in words."""
+    def distance(self, engine: Engine) -> Distance:
         errors = np.abs(self.errors(engine))
-        known, what = errors[np.isfinite(errors)], "runs" if self._runs else "examples"
-        gaps = f"; no rule fires for {np.isnan(errors).mean():.0%} of the data"
-        if not len(known):
-            return gaps[2:]
-        return (
-            f"the distance from the {what} is at most {known.max():.2%} of a variable's range, and "
-            f"{known.mean():.2%} on average{gaps * (len(known) < len(errors))}"
-        )
+        known = errors[np.isfinite(errors)]
+        figures = (float(known.max()), float(known.mean())) if len(known) else (np.nan, np.nan)
+        kind = "runs" if self._runs.size else "examples"
+        return Distance(*figures, 1 - len(known) / len(errors), kind)
 
     def warn_of_gaps(self, engine: Engine) -> None:
         if (gaps := np.isnan(self.errors(engine))).any():
@@ -92,12 +132,8 @@ class Misfit:
 
     def _run_errors(self, engine: Engine, power: float) -> Floats:
         states = list(self._changes)
-        spans = [[self._base.inputs[k].high - self._base.inputs[k].low] for k in states]
-        starts = np.array([run[:, 0] for run, _ in self._runs]).T
-        steps = max(run.shape[1] for run, _ in self._runs) - 1
-        paths = engine.iterate(starts, self._changes, steps)
-        found = []
-        for row, (run, repeats) in enumerate(self._runs):
-            distance = (paths[states, row, : run.shape[1]] - run[states]) / spans
-            found.append(distance[np.isfinite(run[states])] * repeats ** (1 / power))
-        return np.concatenate(found)
+        spans = [[[self._base.inputs[k].high - self._base.inputs[k].low]] for k in states]
+        paths = engine.iterate(self._runs.copy(), self._changes, self._followed)
+        observed = self._runs[states]
+        distances = (paths[states] - observed) / spans * self._repeats ** (1 / power)
+        return distances[np.isfinite(observed)]

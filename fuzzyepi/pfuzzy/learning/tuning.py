@@ -7,21 +7,26 @@ import numpy as np
 from fuzzyepi.arrays import Floats, Progress
 from fuzzyepi.errors import InputError
 from fuzzyepi.pfuzzy.learning.misfit import Errors, Misfit
+from fuzzyepi.pfuzzy.learning.partitions import Partition, can_be_partition
 from fuzzyepi.pfuzzy.learning.warping import Warp
 from fuzzyepi.rules.engine.runner import Engine
 from fuzzyepi.rules.evaluation import Policy, whole_number
 
 MAX_PARAMETERS = 2000
-_REACH = 1.5  # the largest logarithm of a gap's stretch; more lets terms shrink to needles
 _RESTRAINT = 2e-4  # the pull towards the given terms, which decides what the data leave open
 _ROUNDS = 40
 
 
 class _Tuner:
-    def __init__(self, engine: Engine, policy: Policy) -> None:
+    def __init__(self, engine: Engine, policy: Policy, partition: bool) -> None:
         self._engine, self._policy, base = engine, policy, engine.base
-        self._warps = [Warp(variable, base.inputs, False) for variable in base.inputs]
-        self._warps += [Warp(variable, base.inputs, True) for variable in base.outputs]
+        self._warps = [
+            Partition(variable, is_output)
+            if partition and can_be_partition(variable)
+            else Warp(variable, base.inputs, is_output)
+            for is_output, side in ((False, base.inputs), (True, base.outputs))
+            for variable in side
+        ]
         self.size = sum(warp.size for warp in self._warps)
 
     def engine(self, amounts: Floats, tidied: bool = False) -> Engine:
@@ -43,13 +48,13 @@ class _Tuner:
             found = found * np.abs(found / worst) ** (power / 2 - 1) / np.sqrt(len(found))
             return np.concatenate([found, _RESTRAINT * trial / np.sqrt(len(trial))])
 
-        bounds = (-_REACH, _REACH)
+        bounds = np.hstack([warp.bounds for warp in self._warps])
         # A shift by one keeps the first trust region and the difference steps away from zero.
         return (
             least_squares(
                 lambda shifted: residuals(shifted - 10),
                 np.clip(amounts, *bounds) + 10,
-                bounds=(10 - _REACH, 10 + _REACH),
+                bounds=bounds + 10,
                 diff_step=1e-6,
                 ftol=1e-4,
                 max_nfev=_ROUNDS,
@@ -59,17 +64,26 @@ class _Tuner:
 
 
 def tuned(
-    engine: Engine, policy: Policy, fit: Misfit, starts: int, progress: Progress | None
+    engine: Engine,
+    policy: Policy,
+    fit: Misfit,
+    starts: int,
+    partition: bool,
+    progress: Progress | None,
 ) -> Engine:
-    """The base with the smallest error from several starts; never worse than the given one."""
-    starts, tuner = whole_number("starts", starts, 1, 10_000), _Tuner(engine, policy)
+    """The base with the smallest error from several starts; never worse than the given one.
+
+    With `partition`, that is the partition nearest to the given one.
+    """
+    starts, tuner = whole_number("starts", starts, 1, 10_000), _Tuner(engine, policy, partition)
     if not 0 < tuner.size <= MAX_PARAMETERS:
         raise InputError(
             f"the terms have {tuner.size:,} numbers that are free to move; tuning needs from 1 to "
             f"{MAX_PARAMETERS:,}, and corners at or beyond the ends of a range stay where they are"
         )
     random = np.random.default_rng(0)
-    best, best_amounts, best_score = engine, np.zeros(tuner.size), fit.score(engine)
+    best = tuner.engine(best_amounts := np.zeros(tuner.size), tidied=True)
+    best_score = fit.score(best)
     for start in range(starts):
         # Starts alternate between a fresh guess and a shake of the best so far.
         amounts = best_amounts * (start % 2) + random.normal(0, 0.4, tuner.size) * (start > 0)

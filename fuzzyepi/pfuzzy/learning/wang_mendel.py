@@ -12,6 +12,8 @@ from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.pfuzzy import examples
+from fuzzyepi.pfuzzy.learning.partitions import partitioned, peaks_of
+from fuzzyepi.rules.changes import change_kind
 from fuzzyepi.rules.definition import Definition, check_rule_count
 from fuzzyepi.rules.evaluation import whole_number
 from fuzzyepi.rules.operators import chosen
@@ -34,40 +36,47 @@ _MOST_CLUSTERED = 5000
 
 
 def learn(
-    data: Any,
+    tables: list[examples.Columns],
     inputs: Sequence[str] | None,
     outputs: Sequence[str] | None,
     terms: int,
     output_terms: int | None,
     placement: str,
+    partition: bool,
 ) -> Definition:
     """See `RuleBase.learn`."""
     terms = whole_number("terms", terms, 2, MAX_TERMS)
     output_terms = min(2 * terms - 1, MAX_TERMS) if output_terms is None else output_terms
     output_terms = whole_number("output_terms", output_terms, 2, MAX_TERMS)
     clustered = chosen("placement", placement, ("even", "cmeans")) == "cmeans"
-    tables = examples.as_tables(data)
-    inputs, outputs = ([side] if isinstance(side, str) else side for side in (inputs, outputs))
     inputs = inputs or [name for name in tables[0].compartments if name not in (outputs or ())]
     if not inputs:
         raise InputError("the data have no column to use as an input")
-    if outputs:
-        columns = np.hstack([table.columns([*inputs, *outputs]) for table in tables])
+    names = outputs or [f"Δ{name}" for name in inputs]
+    kinds = [
+        (state, relative)
+        for output in names
+        for state, name in enumerate(inputs)
+        if (relative := change_kind(str(output), str(name))) is not None
+    ]
+    are_runs = not outputs or (len(kinds) == len(names) and not {*names} & {*tables[0].names})
+    if not are_runs:
+        columns = np.hstack([table.columns([*inputs, *names]) for table in tables])
         points, targets = examples.complete(columns[: len(inputs)], columns[len(inputs) :])
         origin = ""
     else:
         series = examples.runs(tables, inputs)
-        points, targets = examples.transitions(series, range(len(inputs)))
+        points, targets = examples.transitions(series, kinds)
         columns = np.hstack(series)  # with the last states, from which a forecast would start
         step = tables[0].step()
         origin = f"\nOne step is {step:.6g} in the time of the data." if step else ""
 
     ins = [_input(*row, terms, clustered) for row in zip(inputs, points, columns, strict=False)]
+    ins = [partitioned(variable, False) if partition else variable for variable in ins]
     cells, values = _rule_values(ins, points, targets)
-    names = outputs or [f"Δ{name}" for name in inputs]
     outs, picks = zip(
         *(
-            _output(*pair, output_terms, clustered, not outputs)
+            _output(*pair, output_terms, clustered, are_runs, partition)
             for pair in zip(names, values, strict=True)
         ),
         strict=True,
@@ -107,7 +116,7 @@ def _input(name: str, values: Floats, seen: Floats, count: int, clustered: bool)
 
 
 def _output(
-    name: str, values: Floats, count: int, clustered: bool, is_change: bool
+    name: str, values: Floats, count: int, clustered: bool, is_change: bool, partition: bool
 ) -> tuple[Variable, Ints]:
     """Terms for the rules' values, and each rule's term. Terms that no rule needs are left out."""
     low, high = float(values.min()), float(values.max())
@@ -123,10 +132,23 @@ def _output(
             peaks[np.abs(peaks).argmin()] = 0
     digits = 3 - int(np.floor(np.log10(spacing)))
     peaks = np.unique(np.round(peaks, digits))
-    used, picks = np.unique(np.abs(values[:, None] - peaks).argmin(axis=1), return_inverse=True)
-    peaks, names = peaks[used], _levels(len(used))
+    while True:  # a partition moves the peaks, after which a term may again be left over
+        used, picks = np.unique(np.abs(values[:, None] - peaks).argmin(axis=1), return_inverse=True)
+        variable = _triangles_at(name, peaks[used], spacing, digits, is_change)
+        if not partition or len(used) < 2:
+            return variable, picks
+        variable = partitioned(variable, True)
+        peaks = peaks_of(variable)
+        if len(set(picks := np.abs(values[:, None] - peaks).argmin(axis=1))) == len(peaks):
+            return variable, picks
+
+
+def _triangles_at(
+    name: str, peaks: Floats, spacing: float, digits: int, is_change: bool
+) -> Variable:
+    names = _levels(len(peaks))
     if is_change:
-        ranks = np.cumsum(peaks > 0) - np.cumsum(peaks[::-1] < 0)[::-1]
+        ranks: Ints = np.cumsum(peaks > 0) - np.cumsum(peaks[::-1] < 0)[::-1]
         signs = ("zero", "positive", "negative")
         names = [f"{signs[np.sign(rank)]} {abs(rank) or ''}".strip() for rank in ranks]
     # Triangles of one width weigh the same, and with no corner in common each can be tuned alone.
@@ -135,7 +157,7 @@ def _output(
         Term(term, Shape("tri", tuple(row))) for term, row in zip(names, corners, strict=True)
     )
     ends = np.round([peaks[0] - 2 * spacing, peaks[-1] + 2 * spacing], digits - 2)
-    return Variable(name, ends[0], ends[1], terms), picks
+    return Variable(name, ends[0], ends[1], terms)
 
 
 def _levels(count: int) -> list[str]:

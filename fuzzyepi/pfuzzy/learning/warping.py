@@ -14,6 +14,7 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.rules.variables import Term, Variable, tidy
 
+_REACH = 1.5  # the largest logarithm of a gap's stretch; more lets terms shrink to needles
 _SCALED = {"gauss", "gauss2", "bell", "sigmoid", "sigmoid_difference", "sigmoid_product", "spike"}
 
 
@@ -34,6 +35,7 @@ class Warp:
         self._stretches = [(first, last) for first, last in pairwise(ends) if last > first + 1]
         self._gap_count = sum(last - first for first, last in self._stretches)
         self.size = int(self._gap_count) + sum(_free(shape) for _, shape in variable.terms)
+        self.bounds = np.outer([-_REACH, _REACH], np.ones(self.size))
 
     def __call__(self, amounts: Floats, tidied: bool = False) -> Variable:
         if not amounts.any():

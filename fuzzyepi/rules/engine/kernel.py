@@ -68,16 +68,18 @@ def infer(
     results: Floats,
     first_row: int,
 ) -> int:
-    """Fill `results[output, first_row + row, step]`, starting from `points[input, row]`.
+    """Fill `results[output, first_row + row, step]`, starting from `points[input, row, 0]`.
 
-    After each step, an output that has a `state` is added to that input. NaN marks where no rule
-    fires. The code behind `active` and `samples` is compiled only when they are given.
+    An output that has a `state` changes that input at each step, and its result is the new state.
+    NaN marks where no rule fires. The code behind `active` and `samples` is compiled only when
+    they are given.
     """
     met = 0
     for row in range(points.shape[1]):
-        for index in range(len(tables.inputs)):
-            scratch.state[index] = points[index, row]
         for step in range(results.shape[2]):
+            for index in range(len(tables.inputs)):
+                if step == 0 or tables.inputs[index].follows:
+                    scratch.state[index] = points[index, row, step]
             sight = _look(tables.inputs, scratch)
             met |= sight
             if sight == GAP:
@@ -104,7 +106,9 @@ def infer(
                     met |= GAP
                 elif output.clip:
                     value = min(max(value, output.low), output.high)
-                results[index, first_row + row, step] = value
                 if output.state >= 0:
-                    scratch.state[output.state] += value
+                    state = scratch.state[output.state]
+                    value = state + (value * state if output.relative else value)
+                    scratch.state[output.state] = value
+                results[index, first_row + row, step] = value
     return met

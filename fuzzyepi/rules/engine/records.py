@@ -21,8 +21,8 @@ HEDGE = -1
 # How often a bounded sum is followed through 1 between two other kinks; it bounds the marks.
 MOST_SATURATIONS = 8
 
-INPUT = _record("first stop clip", "low high")
-"""An input, whose terms are `first` to `stop`."""
+INPUT = _record("first stop clip follows", "low high")
+"""An input, whose terms are `first` to `stop`. One that `follows` time has a value a step."""
 
 TERM = _record("kind first hedges stop", "a b c d up down")
 """An input's term, or an output's term under some hedges.
@@ -39,11 +39,14 @@ NODE = _record("degree parent skip first stop")
 CONCLUSION = _record("term aggregation logged", "weight power")
 
 OUTPUT = _record(
-    "method implication aggregation defuzzifier merged clip state "
+    "method implication aggregation defuzzifier merged clip state relative "
     "first_term stop_term first_cell stop_cell first_piece stop_piece",
     "low high",
 )
-"""`merged` says that rules with the same conclusion act as one; `state` is the input it changes."""
+"""`merged` says that rules with the same conclusion act as one.
+
+`state` is the input that it changes, by a share of itself if `relative`.
+"""
 
 CELL = _record("first stop", "low high")
 """A part of an output's range on which every term is monotone, with its pieces, highest first."""

@@ -1,16 +1,21 @@
 """Running the kernel on arrays of any length."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.rules.changes import Change
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.engine.firing import Firing
 from fuzzyepi.rules.engine.kernel import infer
 from fuzzyepi.rules.engine.tables import Layout
 from fuzzyepi.rules.operators import OPERATOR_CODES
 from fuzzyepi.threads import run_split
+
+if TYPE_CHECKING:
+    from fuzzyepi.rules.engine.flow import Flow
 
 _CHUNK = 16_384  # rows copied at a time, which also lets Ctrl-C through
 _GRAIN = 8_192  # inferences that are worth a thread
@@ -36,22 +41,48 @@ class Engine:
         results, met = self._run(self._layout.tables, columns, 1)
         return results[:, :, 0], met
 
-    def iterate(self, starts: Floats, changes: Mapping[int, int], steps: int) -> Floats:
-        """The states `[input, row, step]` from `starts[input, row]`; NaN after a gap.
+    def iterate(
+        self, paths: Floats, changes: Mapping[int, Change], followed: Sequence[int] = ()
+    ) -> Floats:
+        """Fill in the states of `paths[input, row, step]` from step 0 on; NaN after a gap.
 
-        `changes` gives, by number, the output that is added to an input at each step.
+        The `followed` inputs are read at each step, and the others that do not change at the first.
         """
-        outputs = self._layout.tables.outputs.copy()
-        for state, output in changes.items():
-            outputs["state"][output] = state
-        results, _ = self._run(self._layout.tables._replace(outputs=outputs), starts, steps)
-        states = np.zeros((*starts.shape, steps + 1))
-        states[:, :, 0] = starts
-        for state, output in changes.items():
-            states[state, :, 1:] = results[output]
-        np.cumsum(states, axis=2, out=states)  # the same additions as the kernel made
-        states[:, np.isnan(states).any(axis=0)] = np.nan
-        return states
+        tables = self._layout.tables
+        inputs, outputs = tables.inputs.copy(), tables.outputs.copy()
+        inputs["follows"][list(followed)] = True
+        for state, (output, relative) in changes.items():
+            outputs["state"][output], outputs["relative"][output] = state, relative
+        tables, steps = tables._replace(inputs=inputs, outputs=outputs), paths.shape[2] - 1
+        results, troubled = self._run(tables, paths if followed else paths[:, :, 0], steps)
+        for state, change in changes.items():
+            paths[state, :, 1:] = results[change.output]
+        if troubled:
+            paths[:, np.isnan(paths).any(axis=0)] = np.nan
+        return paths
+
+    def integrate(
+        self,
+        flow: "Flow",
+        changes: Mapping[int, Change],
+        rows: Ints,
+        followed: Sequence[int],
+        forcing: Floats,
+        attempts: int,
+    ) -> None:
+        """Carry some rows of a flow onward; see `flow.advance`."""
+        from fuzzyepi.rules.engine.flow import NODES, advance, new_stages
+
+        moves = np.array([(c.output, state, c.relative) for state, c in changes.items()], np.int64)
+        fixed, inputs = (self._layout.tables, self._conjunction), np.array(followed, np.int64)
+
+        def work(first: int, stop: int) -> None:
+            room = (*self._layout.scratch(), self._layout.samples)
+            stages = new_stages(len(self.base.inputs), len(self.base.outputs))
+            own = np.array(forcing[:, first:stop], order="C")
+            advance(*fixed, *room, stages, moves, flow, rows[first:stop], inputs, own, attempts)
+
+        run_split(work, len(rows), max(1, _GRAIN // (len(NODES) * attempts)))
 
     def _run(
         self, tables: tuple, columns: Sequence[Floats] | Floats, steps: int
@@ -65,6 +96,7 @@ class Engine:
             for start in range(first, stop, chunk):
                 end = min(start + chunk, stop)
                 points = np.array([column[start:end] for column in columns], dtype=float)
+                points = points.reshape(len(points), end - start, -1)
                 troubles.add(infer(tables, self._conjunction, *room, points, results, start))
 
         grain = max(1, _GRAIN // max(steps, 1))

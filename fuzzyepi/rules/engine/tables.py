@@ -65,7 +65,7 @@ class Layout:
         first = len(self._terms)
         for _, shape in variable.terms:
             self._add_term(shape, ())
-        return first, len(self._terms), clip or variable.clip, variable.low, variable.high
+        return first, len(self._terms), clip or variable.clip, False, variable.low, variable.high
 
     def _output(self, output: Variable, sampled: int | None) -> tuple:
         first_term, uses = len(self._terms), self._firing.concluded[output.name]
@@ -93,7 +93,7 @@ class Layout:
             DEFUZZIFIERS.index(output.defuzzifier),
             is_merged(output),
             output.clip,
-            -1,
+            *(-1, False),
             *(first_term, len(self._terms)),
             *(first_cell, sum(map(len, self._cells))),
             *(first_piece, sum(map(len, self._pieces))),

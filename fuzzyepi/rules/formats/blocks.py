@@ -7,12 +7,13 @@ from typing import Any
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.rules.definition import Definition, check_rule_count, check_variable
+from fuzzyepi.rules.formats.foreign import lacking
 from fuzzyepi.rules.formats.notes import restored
 from fuzzyepi.rules.formats.sentences import RuleReader
 from fuzzyepi.rules.formats.source import Source, opening_comment
 from fuzzyepi.rules.operators import DUAL
-from fuzzyepi.rules.statements import Group, Rule, walk
-from fuzzyepi.rules.variables import Variable, as_terms, range_of
+from fuzzyepi.rules.statements import Rule, connectives
+from fuzzyepi.rules.variables import Variable, as_terms, usable_range
 
 
 @dataclass
@@ -27,22 +28,16 @@ class VariableBlock:
     """Whether its defuzzifier is one for single values."""
 
     def variable(self, input_count: int) -> Variable:
-        ends = list(self.ends)
-        if any(map(math.isinf, ends)):
-            reach = range_of(self.name, self.shapes)
-            ends = [far if math.isinf(end) else end for end, far in zip(ends, reach, strict=True)]
         shapes = dict(self.shapes)
         for name, shape in self.shapes.items():
             if shape.kind == "points":  # only now, since level ends count towards the range
                 shapes[name] = shape.simplified()
             elif shape.kind == "linear" and len(shape.parameters) == input_count:
                 shapes[name] = Shape("linear", (*shape.parameters, 0.0))  # fuzzylite allows that
-        variable = Variable(self.name, ends[0], ends[1], as_terms(shapes), **self.settings)
+        ends = usable_range(self.name, self.ends, self.shapes)
+        variable = Variable(self.name, *ends, as_terms(shapes), **self.settings)
         if self.weighted and variable.terms and not variable.is_discrete:
-            raise InputError(
-                f"{quoted(self.name)} takes a weighted average of sets, as Tsukamoto systems do, "
-                "which is not supported; use constants, or the centroid"
-            )
+            raise lacking("Tsukamoto", f"{quoted(self.name)} takes a weighted average of sets")
         return variable
 
 
@@ -106,8 +101,8 @@ def _settle(
     settled: dict[str, dict[str, str]], operators: dict[str, str], rules: list[Rule]
 ) -> None:
     """Record the operators that a block's rules use: for the base (""), and for each output."""
-    groups = (part for rule in rules for part in walk(rule.condition) if isinstance(part, Group))
-    used = {"conjunction" if group.connective == "and" else "disjunction" for group in groups}
+    words = {word for rule in rules for word in connectives(rule.condition)}
+    used = {"conjunction" if word == "and" else "disjunction" for word in words}
     uses = [("", key, _connectives(operators)[key]) for key in sorted(used)]
     for output in {conclusion.variable for rule in rules for conclusion in rule.conclusions}:
         uses.append((output, "implication", operators.get("implication", "min")))

@@ -11,8 +11,9 @@ from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.formats import fcl_names, fuzzylite
 from fuzzyepi.rules.formats.blocks import RuleBlock, VariableBlock, assemble
+from fuzzyepi.rules.formats.fcl_doubts import warn_of_doubts
 from fuzzyepi.rules.formats.fcl_writer import write
-from fuzzyepi.rules.formats.foreign import looked_up, translated
+from fuzzyepi.rules.formats.foreign import lacking, looked_up, translated
 from fuzzyepi.rules.formats.grammars import parse
 from fuzzyepi.rules.formats.source import Source, read_number, without_comments
 from fuzzyepi.rules.operators import AGGREGATIONS, CONJUNCTIONS, DEFUZZIFIERS, DISJUNCTIONS
@@ -42,8 +43,8 @@ named: SHAPE ARGUMENTS?
 rules: RULEBLOCK (setting | rule)* _END_RULEBLOCK
 rule: _RULE NAME ":" SENTENCE ";"?
 
-FUNCTION_BLOCK.2: /FUNCTION_BLOCK\b([ \t]+(?!VAR_(IN|OUT)PUT\b)\S+)?/i
-RULEBLOCK.2: /RULEBLOCK\b([ \t]+(?!(AND|OR|ACT|ACCU|RULE|END_RULEBLOCK)\b)\S+)?/i
+FUNCTION_BLOCK.2: /FUNCTION_BLOCK\b([ \t]+(?!VAR_(IN|OUT)PUT\b)\S+){0,50}/i
+RULEBLOCK.2: /RULEBLOCK\b([ \t]+(?!(AND|OR|ACT|ACCU)\s*:|RULE\s+\w+\s*:|END_RULEBLOCK\b)\S+){0,50}/i
 KEY: /(METHOD|DEFAULT|ACCU|AND|OR|ACT|LOCK|ENABLED)\b/i
 NAME: /\w[\w.]*/
 _TYPE: /\w+/
@@ -62,6 +63,14 @@ _MEANINGS = {
 }
 _COMMENT = re.compile(r"(?P<comment>(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)|\(\*.*?(?:\*\)|\Z))", re.S)
 _FUZZYLITE = re.compile(rf":=\s*(?:{'|'.join(fuzzylite.SHAPE_NAMES)})\b|(?:with|for) fuzzylite")
+_LOCAL = re.compile(r"(?im)^[ \t]*VAR[ \t]*$")
+_MOVING_POINT = re.compile(
+    r"(?i)\bTERM\s+\w+\s*:=(\s*\([^()]{0,99}\),?){0,99}?\s*\(\s*([a-z_]\w*)\s*,"
+)
+_NORMED_SUM = (
+    "NSUM scales the whole sum, as the standard says, while jFuzzyLogic caps each point at 1; "
+    "write SUM or BSUM"
+)
 _OPERATOR_KEYS = {
     "AND": ("conjunction", CONJUNCTIONS),
     "OR": ("disjunction", DISJUNCTIONS),
@@ -79,7 +88,13 @@ def _parser() -> tuple[Lark, dict[str, str]]:
 
 def read(source: Source) -> Definition:
     parser, meanings = _parser()
-    blocks = parse(parser, source, without_comments(source.text, _COMMENT), 0, meanings).children
+    text = without_comments(source.text, _COMMENT)
+    if (point := _MOVING_POINT.search(text)) and point[2].lower() not in ("inf", "nan"):
+        sign = f"a point of this term depends on {quoted(point[2])}"
+        raise source.error(point.start(2), lacking("formula", sign))
+    if local := _LOCAL.search(text):
+        raise source.error(local.end() - 3, lacking("chained", "VAR declares inner variables"))
+    blocks = parse(parser, source, text, 0, meanings).children
     if len(blocks) > 1:
         raise source.error(
             blocks[1].children[0].start_pos,
@@ -109,15 +124,21 @@ class _Reader:
                 self._describe(section.data == "output", *section.children)
         name, variables = " ".join(header.split()[1:]), list(self._variables.values())
         dialect = {"fuzzylite": self._by_fuzzylite, "any_case": True}
-        return assemble(self._source, name, variables, blocks, **dialect)
+        base = assemble(self._source, name, variables, blocks, **dialect)
+        if not self._by_fuzzylite:
+            warn_of_doubts(self._source, base, variables, blocks)
+        return base
 
     def _declare(self, side: Token, *declarations: Any) -> None:
+        is_output = side.type == "VAR_OUTPUT"
         for declaration in declarations:
             *names, ends = declaration.children
             for name in names:
+                if name in self._variables and self._variables[name].is_output != is_output:
+                    raise self._source.error(name.start_pos, _chained(name))
                 if name in self._variables:
                     raise self._source.error(name.start_pos, f"{quoted(name)} is declared twice")
-                block = VariableBlock(name.start_pos, str(name), side.type == "VAR_OUTPUT")
+                block = VariableBlock(name.start_pos, str(name), is_output)
                 block.ends = block.ends if ends is None else self._range(ends)
                 self._variables[str(name)] = block
 
@@ -126,6 +147,8 @@ class _Reader:
         block = side.get(name) or next(
             (side[key] for key in side if key.lower() == name.lower()), None
         )
+        if block is None and not is_output and name in self._variables:
+            raise self._source.error(name.start_pos, _chained(name))
         if block is None:
             where = "VAR_OUTPUT" if is_output else "VAR_INPUT"
             message = f"{quoted(name)} is not declared in {where}{suggestion(name, side)}"
@@ -151,10 +174,12 @@ class _Reader:
             return Shape(kind, (float(tree.children[0]),))
         if tree.data == "points":
             return Shape("points", tuple(map(float, tree.children)))
+        # Each dialect has a cosine of its own.
         own = fcl_names.JFUZZYLOGIC_SHAPES
-        # jFuzzyLogic has a COSINE of its own, which must not pass for fuzzylite's.
-        others = [n for n in fuzzylite.SHAPE_NAMES if self._by_fuzzylite or n != "Cosine"]
-        name = looked_up("shape", tree.children[0], [*own, *others])
+        known = (
+            [*fuzzylite.SHAPE_NAMES, *own] if self._by_fuzzylite else [*own, *fuzzylite.SHAPE_NAMES]
+        )
+        name = looked_up("shape", tree.children[0], known)
         text = " ".join(tree.children[1:])
         if re.search(r"\d,\d", text) and "(" not in text and re.search(r"\d\s+[-\d]", text):
             raise InputError(f"{quoted(text)} seems to have decimal commas; write them as points")
@@ -203,12 +228,18 @@ class _Reader:
                     _check_enabled(value)
                 elif key.upper() in _OPERATOR_KEYS:
                     role, allowed = _OPERATOR_KEYS[key.upper()]
+                    if value.strip().upper() == "NSUM" and not self._by_fuzzylite:
+                        self._source.warn(key.start_pos, _NORMED_SUM)
                     block.operators[role] = translated(
                         role, value.strip(), self._operators, allowed
                     )
                 else:
                     raise InputError(f"{key} does not belong here; move it to DEFUZZIFY")
         return block
+
+
+def _chained(name: str) -> InputError:
+    return lacking("chained", f"{quoted(name)} is both concluded and read")
 
 
 def _check_enabled(value: str) -> None:

@@ -15,17 +15,19 @@ from fuzzyepi.rules.definition import (
 from fuzzyepi.rules.formats import fis_names, fuzzylite
 from fuzzyepi.rules.formats.fis_sections import Section, read_vector, split_sections
 from fuzzyepi.rules.formats.fis_writer import write
-from fuzzyepi.rules.formats.foreign import looked_up, translated
+from fuzzyepi.rules.formats.foreign import lacking, looked_up, translated
 from fuzzyepi.rules.formats.notes import restored
 from fuzzyepi.rules.formats.source import Source, opening_comment, read_number
 from fuzzyepi.rules.operators import AGGREGATIONS, CONJUNCTIONS, DEFUZZIFIERS, DISJUNCTIONS, NOT
 from fuzzyepi.rules.statements import Clause, Rule, joined
-from fuzzyepi.rules.variables import Variable, add_term, as_terms
+from fuzzyepi.rules.variables import Variable, add_term, as_terms, usable_range
 
 __all__ = ["read", "write"]
 
 _TERM = re.compile(r"""['"‘’](.{0,400})['"‘’]\s*:\s*['"‘’](\w+)['"‘’]\s*,?\s*(.*)""")
 _RULE = re.compile(r"([^,()]*)(?:,([^,()]*))?\(([^()]*)\)\s*:\s*([^\s;]+);?")
+# For each Type, whether its outputs are values; None where each output may be of either kind.
+_TYPES = {"mamdani": False, "larsen": False, "sugeno": True, "hybrid": None, "unknown": None}
 
 
 def read(source: Source) -> Definition:
@@ -37,6 +39,10 @@ def read(source: Source) -> Definition:
     return restored(_Reader(source, systems[0]).read(sections), source)
 
 
+def _is_bare(rule: Rule) -> bool:
+    return isinstance(rule.condition, Clause) and rule.condition.term is None
+
+
 class _Reader:
     def __init__(self, source: Source, system: Section) -> None:
         self._source, self._system, self._input_count = source, system, 0
@@ -45,16 +51,20 @@ class _Reader:
         )
         offset, kind = system.get("Type", "mamdani")
         with source.at(offset):
-            self._is_sugeno = looked_up("type", kind, ["mamdani", "sugeno"]) == "sugeno"
+            if "tsukamoto" in kind.lower():
+                raise lacking("Tsukamoto", f"the Type is {quoted(kind)}")
+            if re.search(r"(?i)(t|type)\W?2", kind):
+                raise lacking("type-2", f"the Type is {quoted(kind)}")
+            self._is_sugeno = _TYPES[looked_up("type", kind, _TYPES)]
 
     def read(self, sections: list[Section]) -> Definition:
         found: list[Variable] = []
         inputs, outputs = (self._numbered(sections, kind) for kind in ("Input", "Output"))
-        settings, self._input_count = self._output_settings(), len(inputs)
+        self._input_count = len(inputs)
         for section in inputs + outputs:
             is_output = section.kind == "Output"
             with self._source.at(section.offset):
-                variable = self._variable(section, settings if is_output else {})
+                variable = self._variable(section, is_output)
                 check_variable(variable, found, len(inputs) if is_output else None)
             found.append(variable)
 
@@ -66,6 +76,13 @@ class _Reader:
         for offset, line in rows:
             with self._source.at(offset):
                 rules.append(self._rule(line, *sides))
+        if bare := [at for (at, _), rule in zip(rows, rules, strict=True) if _is_bare(rule)]:
+            self._source.warn(
+                bare[0],
+                f"this rule has no condition{f' (nor have {len(bare) - 1} more)' * (len(bare) > 1)}"
+                ", so with 'and' it always fires and with 'or' never, while fuzzylite and "
+                "Octave fail on it; name a term of some input",
+            )
         self._compare(self._system, "NumRules", len(rules), "rules")
         return Definition(
             *sides,
@@ -106,53 +123,61 @@ class _Reader:
         with self._source.at(offset):
             return translated(key, name or default, table, allowed)
 
-    def _output_settings(self) -> dict[str, Any]:
+    def _output_settings(self, is_sugeno: bool) -> dict[str, Any]:
         offset, method = self._system.get("DefuzzMethod", "")
         own, other = fis_names.MAMDANI_DEFUZZIFIERS, fis_names.SUGENO_DEFUZZIFIERS
-        if self._is_sugeno:
+        if is_sugeno:
             own, other = other, own
-        if method.lower() in other:
-            raise self._source.error(
-                offset,
-                f"DefuzzMethod {quoted(method)} does not fit a "
-                f"{'sugeno' if self._is_sugeno else 'mamdani'} system; use {' or '.join(own)}",
-            )
-        settings = {
-            "defuzzifier": self._operator("DefuzzMethod", next(iter(own)), DEFUZZIFIERS, own),
-            "aggregation": self._operator("AggMethod", "max", AGGREGATIONS),
-        }
-        if not self._is_sugeno:
+        kind, usual = "sugeno" if is_sugeno else "mamdani", next(iter(own))
+        misfit = f"DefuzzMethod {quoted(method)} does not fit a {kind}"
+        if method.lower() not in other:
+            defuzzifier = self._operator("DefuzzMethod", usual, DEFUZZIFIERS, own)
+        elif self._is_sugeno is None:  # the file has room for the method of one output only
+            self._source.warn(offset, f"{misfit} output, which takes {usual} instead")
+            defuzzifier = own[usual]
+        else:
+            raise self._source.error(offset, f"{misfit} system; use {' or '.join(own)}")
+        aggregation = self._operator("AggMethod", "max", AGGREGATIONS)
+        settings = {"defuzzifier": defuzzifier, "aggregation": aggregation}
+        if not is_sugeno:
             settings["implication"] = self._operator("ImpMethod", "min", CONJUNCTIONS)
-        elif settings["aggregation"] in ("max", "probabilistic_sum"):
+        elif aggregation in ("max", "probabilistic_sum"):
             settings["aggregation"] = "sum"  # MATLAB sums, whichever of its methods is named
         return settings
 
-    def _variable(self, section: Section, settings: dict[str, Any]) -> Variable:
+    def _variable(self, section: Section, is_output: bool) -> Variable:
         name = section.get("Name")[1].strip()
         offset, text = section.get("Range")
         with self._source.at(offset):
             if len(ends := read_vector(text)) != 2:
                 raise InputError(f"expected a range such as [0 1], found {quoted(text)}")
+        typed = is_output and self._is_sugeno is not None
+        settings = self._output_settings(bool(self._is_sugeno)) if typed else {}
         shapes: dict[str, Shape] = {}
         for offset, text in section.rows:
             with self._source.at(offset):
                 term, shape = self._term(offset, text)
-                if bool(settings) and shape.is_value != self._is_sugeno:
-                    kind = "constant or linear" if self._is_sugeno else "sets"
-                    raise InputError(f"the outputs of this Type are {kind}, found {shape.kind}")
+                if typed and self._is_sugeno and not shape.is_value:
+                    raise lacking("Tsukamoto", "this output of a sugeno system is a set")
+                if typed and shape.is_value and not self._is_sugeno:
+                    raise InputError(f"the outputs of this Type are sets, found {shape.kind}")
                 # Rules go by number, so MATLAB lets names repeat or be empty.
                 unclear = not term or term in shapes
                 add_term(shapes, f"{term}_mf{len(shapes) + 1}" if unclear else term, shape)
         self._compare(section, "NumMFs", len(shapes), "MF lines")
-        if settings and ends[0] >= 0:
-            settings = settings | {"defuzzifier": settings["defuzzifier"].removesuffix("_abs")}
-        return Variable(name, ends[0], ends[1], as_terms(shapes), **settings)
+        if is_output and not typed:
+            settings = self._output_settings(any(shape.is_value for shape in shapes.values()))
+        if is_output and ends[0] >= 0:
+            settings["defuzzifier"] = settings["defuzzifier"].removesuffix("_abs")
+        return Variable(name, *usable_range(name, ends, shapes), as_terms(shapes), **settings)
 
     def _term(self, offset: int, text: str) -> tuple[str, Shape]:
         if not (match := _TERM.fullmatch(text)):
             raise InputError(f"expected a term such as 'low':'trimf',[0 1 2], found {quoted(text)}")
         if re.search("upper|lower", match[3], re.I):
-            raise InputError("type-2 sets are not supported; save the system as type-1")
+            raise lacking("type-2", "this term has two membership functions")
+        if re.match("(?i)it2|t2", match[2]):
+            raise lacking("type-2", f"the shape is {quoted(match[2])}")
         known = [*fis_names.SHAPES, "linear", *fis_names.FUZZYLITE_SHAPES]
         name, kind, numbers = (
             match[1].strip(),

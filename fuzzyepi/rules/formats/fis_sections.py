@@ -4,9 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from fuzzyepi.errors import InputError, quoted, suggestion
+from fuzzyepi.rules.formats.foreign import lacking
 from fuzzyepi.rules.formats.source import Source, lines, read_number, without_comments
 
-_COMMENT = re.compile(r"""'[^'\n]*'|"[^"\n]*"|(?P<comment>[%#].*)""")
+# MATLAB does not escape an apostrophe in a name, so a quote closes only where a value can end.
+_COMMENT = re.compile(r"""(['"]).{0,400}?\1(?=[ \t]*(?:[:,;%#]|$))|(?P<comment>[%#].*)""", re.M)
 _HEADING = re.compile(r"\[\s*([a-z]+)\s*(\d{0,6})\s*\]", re.I | re.A)
 _KINDS = ("System", "Input", "Output", "Rules")
 
@@ -52,6 +54,10 @@ def split_sections(source: Source) -> list[Section]:
             )
             if not equals:
                 raise source.error(offset, f"expected Key=value or a section, found {quoted(line)}")
+            if re.fullmatch(r"mf\d+_?(u|l|upper|lower)", key):
+                raise source.error(
+                    offset, lacking("type-2", "this term has two membership functions")
+                )
             if re.fullmatch(r"mf\d+", key):
                 sections[-1].rows.append(entry)
             elif sections[-1].entries.setdefault(key, entry)[1] != entry[1]:

@@ -1,40 +1,59 @@
-"""Writing a `.fis` file that MATLAB reads; only hedges and the rarer operators need Octave."""
+"""Writing a `.fis` file for both MATLAB and Octave, or for the one that its dialect names."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from math import prod
 
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.fuzzy.shapes import Shape, number_text
 from fuzzyepi.rules.definition import Definition
-from fuzzyepi.rules.formats import fis_names
+from fuzzyepi.rules.formats import differences, fis_names
+from fuzzyepi.rules.formats.edges import closed, slanted
 from fuzzyepi.rules.formats.foreign import exported, their_name
-from fuzzyepi.rules.formats.notes import label_notes
+from fuzzyepi.rules.formats.notes import block_name, with_identifiers, with_shapes
 from fuzzyepi.rules.formats.source import as_comment, cannot_hold
 from fuzzyepi.rules.operators import NOT
 from fuzzyepi.rules.statements import Clause, Group, Rule, negations_inward
 from fuzzyepi.rules.variables import Variable
 
 
-def write(base: Definition) -> str:
+def write(base: Definition, dialect: str | None = None) -> str:
+    plain, names = with_identifiers(base, "%")
+    plain, shapes = with_shapes(plain, "%", _portable)
+    text = _text(plain, [*names, *shapes], dialect == "octave")
+    found = list(differences.by_sampling(base, "evalfis", 101, "; ask it for more"))
+    if dialect != "octave":
+        found += differences.in_matlab(base)
+    if dialect != "matlab":
+        found += differences.in_octave(base, probor=dialect is None)
+    differences.warn_of(found)
+    return text
+
+
+def _portable(shape: Shape, variable: Variable) -> Shape:
+    """Octave wants corners strictly apart, and MATLAB has had slopes only since R2022a."""
+    return closed(slanted(shape.simplified(), variable), variable)
+
+
+def _text(base: Definition, notes: list[str], for_octave: bool) -> str:
+    operators = {k: v for k, v in fis_names.OPERATORS.items() if k != "probor" or not for_octave}
     kinds = {_methods(base, output) for output in base.outputs}
     if len(kinds) > 1:
         raise _refusal("outputs with different kinds of term, operators or defuzzifiers")
     kind, implication, aggregation, defuzzifier = kinds.pop()
     found = [
         *as_comment(base.description, "%"),
-        *label_notes(base, "%"),
+        *notes,
         "[System]",
-        f"Name={_text(base.name or 'rules')}",
+        f"Name='{block_name(base)}'",
         f"Type='{kind}'",
         "Version=2.0",
         f"NumInputs={len(base.inputs)}",
         f"NumOutputs={len(base.outputs)}",
         f"NumRules={len(base.rules)}",
-        f"AndMethod='{their_name(base.conjunction, fis_names.OPERATORS)}'",
-        f"OrMethod='{their_name(base.disjunction, fis_names.OPERATORS)}'",
-        f"ImpMethod='{their_name(implication, fis_names.OPERATORS)}'",
-        f"AggMethod='{their_name(aggregation, fis_names.OPERATORS)}'",
+        f"AndMethod='{their_name(base.conjunction, operators)}'",
+        f"OrMethod='{their_name(base.disjunction, operators)}'",
+        f"ImpMethod='{their_name(implication, operators)}'",
+        f"AggMethod='{their_name(aggregation, operators)}'",
         f"DefuzzMethod='{defuzzifier}'",
     ]
     for side, variables in (("Input", base.inputs), ("Output", base.outputs)):
@@ -54,10 +73,7 @@ def _methods(base: Definition, output: Variable) -> tuple[str, str, str, str]:
     """The type, implication, aggregation and defuzzifier that an output needs."""
     method, name = output.defuzzifier, quoted(output.name)
     if output.is_discrete:
-        uses = Counter(
-            c.term for r in base.rules for c in r.conclusions if c.variable == output.name
-        )
-        aggregation = output.aggregation if max(uses.values(), default=0) > 1 else "sum"
+        aggregation = output.aggregation if differences.repeated_terms(base, output) else "sum"
         if aggregation in ("max", "probabilistic_sum"):
             raise _refusal(f"the {aggregation} of the single values of {name}", "aggregate by sum")
         if (defuzzifier := their_name(method, fis_names.SUGENO_DEFUZZIFIERS)) is None:
@@ -75,19 +91,19 @@ def _variable_lines(variable: Variable, as_values: bool) -> list[str]:
         if getattr(variable, setting) is not None and getattr(variable, setting) is not False:
             raise _refusal(f"the {setting} setting of {quoted(variable.name)}", "remove it")
     found = [
-        f"Name={_text(variable.name)}",
+        f"Name='{variable.name}'",
         f"Range={_vector([variable.low, variable.high])}",
         f"NumMFs={len(variable.terms)}",
     ]
     for number, (name, shape) in enumerate(variable.terms, 1):
         if shape.is_point and as_values:
             shape = Shape("constant", shape.parameters[:1])
-        entry = exported(shape.simplified(), fis_names.SHAPES)
+        entry = exported(shape, fis_names.SHAPES)
         if shape.kind == "linear":
             entry = ("linear", list(shape.parameters))
         if entry is None:
             raise _refusal(f"the {shape.kind} term {quoted(name)} of {quoted(variable.name)}")
-        found.append(f"MF{number}={_text(name)}:'{entry[0]}',{_vector(entry[1])}")
+        found.append(f"MF{number}='{name}':'{entry[0]}',{_vector(entry[1])}")
     return found
 
 
@@ -132,12 +148,6 @@ def _indices(clauses: Iterable[Clause], variables: Sequence[Variable], label: st
         number = by_name[clause.variable].number_of(clause.term)
         indices[clause.variable] = f"{'-' * negated}{number}{f'.{code:02}' if powers else ''}"
     return " ".join(indices.values())
-
-
-def _text(name: str) -> str:
-    if "'" in name:
-        raise _refusal(f"the apostrophe in the name {quoted(name)}", "rename it")
-    return f"'{name}'"
 
 
 def _vector(numbers: Iterable[float]) -> str:

@@ -1,15 +1,15 @@
 """fuzzylite's `.fll` format."""
 
+import math
 import re
-from collections import Counter
 
 from fuzzyepi.errors import InputError, quoted, suggestion
 from fuzzyepi.fuzzy.shapes import number_text
 from fuzzyepi.rules.definition import Definition
-from fuzzyepi.rules.formats import fuzzylite
+from fuzzyepi.rules.formats import differences, fuzzylite
 from fuzzyepi.rules.formats.blocks import RuleBlock, VariableBlock, assemble
 from fuzzyepi.rules.formats.foreign import looked_up, their_name, translated
-from fuzzyepi.rules.formats.notes import identifier, with_identifiers
+from fuzzyepi.rules.formats.notes import block_name, with_identifiers
 from fuzzyepi.rules.formats.source import (
     Source,
     as_comment,
@@ -144,10 +144,12 @@ def _set_in_block(block: RuleBlock, key: str, value: str) -> None:
 
 
 def _warn_of_versions(source: Source, base: Definition, blocks: list[VariableBlock]) -> None:
-    uses = Counter(conclusion for rule in base.rules for conclusion in rule.conclusions)
-    shared = {conclusion.variable for conclusion, count in uses.items() if count > 1}
     for output, block in zip(base.outputs, blocks, strict=True):
-        if output.is_sugeno and output.aggregation != "sum" and output.name in shared:
+        if (
+            output.is_sugeno
+            and output.aggregation != "sum"
+            and differences.repeated_terms(base, output)
+        ):
             source.warn(
                 block.offset,
                 f"rules with the same conclusion are joined by {output.aggregation}, as in newer "
@@ -155,17 +157,19 @@ def _warn_of_versions(source: Source, base: Definition, blocks: list[VariableBlo
             )
 
 
-def write(base: Definition) -> str:
-    base, notes = with_identifiers(base, "#")
+def write(given: Definition) -> str:
+    base, notes = with_identifiers(given, "#")
+    narrowest = min(map(differences.narrowest, base.outputs))
+    samples = 10 ** min(max(math.ceil(2 - math.log10(min(narrowest, 1))), 3), 5)
     implications = {output.implication for output in base.outputs if not output.is_discrete}
     if len(implications) > 1:
         raise cannot_hold(".fll", "outputs with different implications")
     found = [*as_comment(base.description, "#"), _SIGNATURE, *notes]
-    found.append(f"Engine: {identifier(base.name or 'rules')}")
+    found.append(f"Engine: {block_name(base)}")
     for variable in base.inputs:
-        found += [f"InputVariable: {variable.name}", *_variable_lines(variable, False)]
+        found += [f"InputVariable: {variable.name}", *_variable_lines(variable, None)]
     for variable in base.outputs:
-        found += [f"OutputVariable: {variable.name}", *_variable_lines(variable, True)]
+        found += [f"OutputVariable: {variable.name}", *_variable_lines(variable, samples)]
     speller = fuzzylite.FuzzyliteSpeller(base, ".fll")
     found += [
         "RuleBlock: rules",
@@ -176,23 +180,26 @@ def write(base: Definition) -> str:
         "  activation: General",
         *(f"  rule: {speller.rule(rule)}" for rule in base.rules),
     ]
+    sampling = differences.by_sampling(given, "fuzzylite", samples)
+    differences.warn_of([*differences.in_fuzzylite(given), *sampling])
     return "\n".join(found) + "\n"
 
 
-def _variable_lines(variable: Variable, is_output: bool) -> list[str]:
+def _variable_lines(variable: Variable, samples: int | None) -> list[str]:
+    """`samples` is given for an output."""
     found = [
         "enabled: true",
         f"range: {number_text(variable.low)} {number_text(variable.high)}",
         f"lock-range: {str(variable.clip).lower()}",
     ]
-    as_values = is_output and variable.is_discrete
-    if is_output:
+    as_values = samples is not None and variable.is_discrete
+    if samples is not None:
         method = their_name(variable.defuzzifier, _FOR_VALUES if as_values else _FOR_SETS)
         if method is None:
             raise cannot_hold(".fll", f"the {variable.defuzzifier} of {quoted(variable.name)}")
         found += [
             f"aggregation: {their_name(variable.aggregation, _OPERATORS)}",
-            f"defuzzifier: {method} {'TakagiSugeno' if as_values else 1000}",
+            f"defuzzifier: {method} {'TakagiSugeno' if as_values else samples}",
             f"default: {'nan' if variable.default is None else number_text(variable.default)}",
             f"lock-previous: {str(variable.hold).lower()}",
         ]

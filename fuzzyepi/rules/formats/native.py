@@ -7,9 +7,9 @@ from typing import Any
 from fuzzyepi.errors import InputError, quoted, suggestion
 from fuzzyepi.fuzzy.shapes import Shape, number_text
 from fuzzyepi.rules import operators
-from fuzzyepi.rules.definition import Definition, check_rule_count, check_variable
+from fuzzyepi.rules.definition import Definition, check_variable
+from fuzzyepi.rules.formats import section
 from fuzzyepi.rules.formats.declarations import read_term, read_variable
-from fuzzyepi.rules.formats.sentences import RuleReader
 from fuzzyepi.rules.formats.source import (
     Source,
     as_comment,
@@ -18,16 +18,12 @@ from fuzzyepi.rules.formats.source import (
     read_number,
     without_comments,
 )
-from fuzzyepi.rules.formats.spelling import Speller
-from fuzzyepi.rules.formats.words import KEYWORDS, QUOTED, folded, unquoted, written
-from fuzzyepi.rules.statements import Rule
-from fuzzyepi.rules.variables import Variable, add_term, as_terms, check_name
+from fuzzyepi.rules.formats.words import QUOTED, folded, unquoted, written
+from fuzzyepi.rules.variables import Variable, add_term, as_terms
 
 VERSION = 1
 
 _COMMENT = re.compile(rf"(?<![^\s(,])(?:{QUOTED})|(?P<comment>#.*|^[ \t]*(?:%|//).*)", re.M)
-_LABEL = re.compile(rf'({QUOTED}|[^:"]{{1,400}}?):\s*(?=(?:if|se)\b)|\d+\.\s+', re.I)
-_FIRST_WORD = re.compile(r"\w+|\S")
 _SETTING = re.compile(r"(\w+)\s*:\s*(.*)")
 
 _ROLES = {"input": "input", "entrada": "input", "output": "output", "saida": "output"}
@@ -70,20 +66,16 @@ class _Block:
 def read(source: Source) -> Definition:
     blocks: list[_Block] = []
     settings: dict[str, Any] = {}
-    sentences: list[tuple[int, int]] = []
     text = without_comments(source.text, _COMMENT)
-    in_rules = False
+    statements, in_rules = section.Section(source, text), False
     for offset, line in lines(text):
-        first = folded(_FIRST_WORD.findall(line[:40])[0])
+        first = section.first_word(line)
         indented = offset > 0 and text[offset - 1] != "\n"
         with source.at(offset):
             if folded(line[:40]).rstrip(": ") in ("rules", "regras"):
                 in_rules = True
-            elif in_rules and sentences and _continues(line, first):
-                sentences[-1] = (sentences[-1][0], offset + len(line))
-            elif in_rules or ("=" not in line and (first in ("if", "se") or _LABEL.match(line))):
-                sentences.append((offset, offset + len(line)))
-                check_rule_count(len(sentences))
+            elif in_rules or ("=" not in line and _opens_the_rules(line, first)):
+                statements.add(offset, line)
                 in_rules = True
             elif (setting := _SETTING.fullmatch(line)) and (first in _KEYS or "=" not in line):
                 _set(setting[1], setting[2], settings, blocks[-1] if blocks else None, indented)
@@ -100,26 +92,15 @@ def read(source: Source) -> Definition:
 
     shared = {key: settings.pop(key) for key in list(settings) if key not in _OF_THE_BASE.values()}
     inputs, outputs = _variables(source, blocks, shared)
-    reader = RuleReader(inputs, outputs)
-    rules = [read_rule(reader, source, start, text[start:stop]) for start, stop in sentences]
+    rules = statements.rules(inputs, outputs)
     settings.pop("format", None)
     with source.at(None):
         description = opening_comment(source.text, ("#",))
-        return Definition(inputs, outputs, tuple(rules), description=description, **settings)
+        return Definition(inputs, outputs, rules, description=description, **settings)
 
 
-def read_rule(reader: RuleReader, source: Source, offset: int, text: str) -> Rule:
-    """One rule, with its label if it has one."""
-    label, skipped = "", 0
-    if (match := _LABEL.match(text)) is not None:
-        with source.at(offset):
-            label, skipped = check_name(unquoted(match[1].strip())) if match[1] else "", match.end()
-    return reader.read(source, offset + skipped, text[skipped:].rstrip("; \n"), label)[0]
-
-
-def _continues(line: str, first: str) -> bool:
-    joins = KEYWORDS.get(first) in ("_AND", "_OR", "_THEN", "WEIGHT")
-    return joins and not _LABEL.match(line)
+def _opens_the_rules(line: str, first: str) -> bool:
+    return section.is_sentence(line) or first in ("table", "tabela", "|")
 
 
 def _not_understood(line: str, after_variable: bool) -> InputError:
@@ -184,24 +165,19 @@ def _variables(
     return tuple(found[:count]), tuple(found[count:])
 
 
-def write(base: Definition) -> str:
+def write(base: Definition, layout: str | None = None) -> str:
     heading = as_comment(base.description, "#")
     if base.name:
         heading.append(f"name: {written(' '.join(base.name.split()))}")
     heading += [f"and: {base.conjunction}"] * (base.conjunction != "min")
     heading += [f"or: {base.disjunction}"] * (base.disjunction != "max")
-    speller = Speller(base)
-    rules = [
-        f"  {written(rule.label) + ': ' if rule.label else ''}{speller.rule(rule)}"
-        for rule in base.rules
-    ]
-    sections = [
+    parts = [
         heading,
         *(_variable_lines("input", variable) for variable in base.inputs),
         *(_variable_lines("output", variable) for variable in base.outputs),
-        ["rules", *rules],
+        ["rules", *section.write(base, layout)],
     ]
-    return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
+    return "\n\n".join("\n".join(part) for part in parts if part) + "\n"
 
 
 def _variable_lines(role: str, variable: Variable) -> list[str]:

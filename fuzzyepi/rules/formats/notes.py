@@ -1,24 +1,31 @@
-"""Names and labels that another format has no room for, kept in comments that it ignores."""
+"""Names, labels and shapes that a format has no room for, kept in comments that it ignores."""
 
 import json
 import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
+from fuzzyepi.fuzzy.shapes import Shape
 from fuzzyepi.rules.definition import Definition
 from fuzzyepi.rules.formats.source import Source
 from fuzzyepi.rules.statements import Clause, Condition, Group
 from fuzzyepi.rules.variables import Term, Variable, check_name
 
-_NOTE = re.compile(r'^(?:#|%|//) fuzzyepi: (name|rule) (\w+) = (".*")[ \t]*$', re.M)
-_IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_NOTE = re.compile(r'^(?:#|%|//) fuzzyepi: (name|rule|shape) (\w+) = (".*")[ \t]*$', re.M)
+_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _SPELLED = str.maketrans({"Δ": "d", "∆": "d", "⁺": "_plus", "⁻": "_minus", "+": "_plus"})
-# fuzzylite reads its keywords in lower case only; FCL reads these and its own in any case.
+_STANDS_FOR = " stands for "
+# The keywords of FCL and of jFuzzyLogic, and the functions that fuzzylite sees even in a rule.
 _KEYWORDS = """
     if is then and or not with any very somewhat extremely seldom term rule range method default
     act accu real var var_input var_output end_var fuzzify defuzzify ruleblock end_ruleblock nc
-    min max sum prod cog coa cogs lm rm mm gauss trian trape sigm gbell
+    min max sum prod cog coa cogs lm rm mm gauss trian trape sigm gbell asum bdif bsum cogf cosine
+    dmax dmin dsigm einstein hamacher function function_block end_function_block end_fuzzify
+    end_defuzzify gauss2 ln nipmin nipmax nsum probor singletons enabled lock inf nan
+    abs acos acosh asin asinh atan atan2 atanh ceil cos cosh eq exp fabs floor fmod ge gt le log
+    log10 log1p lt neq pow round sin sinh sqrt tan tanh
 """
 _RESERVED = frozenset(_KEYWORDS.split())
 
@@ -42,6 +49,28 @@ def with_identifiers(base: Definition, mark: str) -> tuple[Definition, list[str]
     return _renamed(base, lambda name: plain.get(name, name)), notes + label_notes(base, mark)
 
 
+def with_shapes(
+    base: Definition, mark: str, written: Callable[[Shape, Variable], Shape]
+) -> tuple[Definition, list[str]]:
+    """The base with its sets as they are `written`, and the comments that undo that."""
+    notes = []
+
+    def change(key: str, variable: Variable, shape: Shape) -> Shape:
+        if variable.is_discrete and variable in base.outputs:
+            return shape
+        if (new := written(shape, variable)) != shape:
+            notes.append(_note(mark, "shape", key, f"{new}{_STANDS_FOR}{shape}"))
+        return new
+
+    return _reshaped(base, change), notes
+
+
+def block_name(base: Definition) -> str:
+    """A base's own name, as FCL and FLL can hold it."""
+    name = identifier(base.name or "rules")
+    return f"{name}_rules" if name.lower() in _RESERVED else name
+
+
 def label_notes(base: Definition, mark: str) -> list[str]:
     """A comment for each rule whose label is more than its place in the list."""
     numbered = enumerate(base.rules, 1)
@@ -56,15 +85,18 @@ def identifier(name: str) -> str:
 
 
 def restored(base: Definition, source: Source) -> Definition:
-    """The base under the names and labels that the comments of its file record."""
-    notes: dict[str, dict[str, str]] = {"name": {}, "rule": {}}
+    """The base with the names, labels and shapes that the comments of its file record."""
+    notes: dict[str, dict[str, str]] = {"name": {}, "rule": {}, "shape": {}}
     for match in _NOTE.finditer(source.text):
         try:
             with source.at(match.start()):
-                notes[match[1]][match[2]] = check_name(json.loads(match[3]))
+                text = json.loads(match[3])
+                notes[match[1]][match[2]] = text if match[1] == "shape" else check_name(text)
         except json.JSONDecodeError:
             raise source.error(match.start(), "this note is damaged; remove it") from None
     with source.at(None):
+        if notes["shape"]:
+            base = _reshaped(base, partial(_original, source.name, notes["shape"]))
         if notes["name"]:
             base = _renamed(base, lambda name: notes["name"].get(name, name))
         if notes["rule"]:
@@ -72,6 +104,27 @@ def restored(base: Definition, source: Source) -> Definition:
             rules = (replace(r, label=label) for r, label in zip(base.rules, labels, strict=True))
             base = replace(base, rules=tuple(rules))
     return base
+
+
+def _original(name: str, notes: dict[str, str], key: str, _: Variable, shape: Shape) -> Shape:
+    """The shape that a term stands for, unless the term has been edited since."""
+    from fuzzyepi.rules.formats.declarations import read_shape
+
+    written, _separator, original = notes.get(key, "").partition(_STANDS_FOR)
+    if written != str(shape):
+        return shape
+    return read_shape(Source(f"{name}, note on shape {key}", original))
+
+
+def _reshaped(base: Definition, new: Callable[[str, Variable, Shape], Shape]) -> Definition:
+    """`new` is told a term's key in the notes: the numbers of its variable and of itself."""
+    variables = []
+    for place, variable in enumerate(base.inputs + base.outputs, 1):
+        numbered = enumerate(variable.terms, 1)
+        terms = (Term(name, new(f"{place}_{n}", variable, shape)) for n, (name, shape) in numbered)
+        variables.append(replace(variable, terms=tuple(terms)))
+    count = len(base.inputs)
+    return replace(base, inputs=tuple(variables[:count]), outputs=tuple(variables[count:]))
 
 
 def _note(mark: str, kind: str, key: object, text: str) -> str:

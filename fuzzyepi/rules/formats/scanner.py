@@ -11,6 +11,7 @@ from typing import NamedTuple
 from lark import Token
 
 from fuzzyepi.errors import InputError, quoted, suggestion
+from fuzzyepi.rules.formats.foreign import lacking
 from fuzzyepi.rules.formats.source import Source, read_number
 from fuzzyepi.rules.formats.words import (
     ANY_WORDS,
@@ -134,10 +135,36 @@ class Scanner:
                 raise self._unknown_variable(names)
         variable = found[0]
         yield self._take("VARIABLE", *found)
-        if self._known.hedges.get(folded(self._words[self._index])) == NOT:  # não é
+        if negated := self._known.hedges.get(folded(self._words[self._index])) == NOT:  # não é
             yield self._take("HEDGE", NOT)
         yield self._take("_IS")
 
+        yield from (first := list(self._term(variable)))
+        while self._lists_a_term(variable):
+            if negated or any(token.value == NOT for token in first[:-1]):
+                raise self._source.error(
+                    self._here,
+                    "'not' could be meant for one term or for all; name the variable in each "
+                    "part, or write 'not (x is a or b)'",
+                )
+            yield self._take("ALSO")
+            yield from self._term(variable)
+
+    def _lists_a_term(self, variable: str) -> bool:
+        """Whether the clause goes on with another term, as in `x is low, medium or high`."""
+        if self._concluding or self._keywords[self._index] not in ("_OR", "_COMMA"):
+            return False
+        for at in range(self._index + 1, len(self._words)):
+            if any(self._is_verb(stop) for _, stop in self._known.inputs.at(self._words, at)):
+                return False
+            ends = (stop for _, stop in self._known.terms[variable].at(self._words, at))
+            if any(self._keywords[stop] not in (None, "_IS") for stop in ends):
+                return True
+            if folded(self._words[at]) not in self._known.hedges:
+                break
+        return False
+
+    def _term(self, variable: str) -> Iterator[Token]:
         terms = self._known.terms[variable]
         while (found := self._name(terms, lambda at: self._keywords[at] is not None)) is None:
             if self._index < len(self._words) and folded(self._words[self._index]) in ANY_WORDS:
@@ -224,6 +251,9 @@ class Scanner:
             return self._unexpected(f"the name of an {role}")
         name = self._phrase()
         hint = suggestion(name, names.names)
+        if name in self._known.outputs.names and not self._concluding:
+            sign = f"this condition reads the output {quoted(name)}"
+            return self._source.error(self._here, lacking("chained", sign))
         if name in self._known.terms:
             hint = "; conditions name inputs, and conclusions name outputs"
         return self._source.error(self._here, f"there is no {role} {quoted(name)}{hint}")

@@ -1,5 +1,6 @@
 """Reading `if … then …`, the part that `.rules`, `.fcl` and `.fll` have in common."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -11,10 +12,17 @@ from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.rules.definition import check_conclusion
 from fuzzyepi.rules.formats.scanner import Names, Scanner, Vocabulary
 from fuzzyepi.rules.formats.source import Source
-from fuzzyepi.rules.formats.words import FUZZYLITE_HEDGES, OWN_HEDGES
+from fuzzyepi.rules.formats.words import FUZZYLITE_HEDGES, OWN_HEDGES, QUOTED, unquoted
 from fuzzyepi.rules.operators import NOT
 from fuzzyepi.rules.statements import Clause, Condition, Rule, joined, under
-from fuzzyepi.rules.variables import Variable
+from fuzzyepi.rules.variables import Variable, check_name
+
+# "R1:", "R1 -" and "Regra 1." are labels; "1.", "1)" and a bullet only count the rules.
+LABEL = re.compile(
+    rf"""(?ix) (?: (?P<label>{QUOTED}|[^:"]{{1,400}}?):
+      | \(? (?:(?P<numbered>[^\W\d]{{1,10}}\ ?\d+[a-z]?)|\d+) (?:\s*[-.)–—]{{1,3}}|\s)
+      | [-*•–] ) \s* (?=(?:if|se)\b) | \d+\.\s+"""
+)
 
 _GRAMMAR = """
 start: _IF either _THEN conclusions [WEIGHT]
@@ -22,12 +30,12 @@ start: _IF either _THEN conclusions [WEIGHT]
 ?either: both (_OR both)*
 ?both: unit (_AND unit)*
 ?unit: clause | _OPEN either _CLOSE | HEDGE unit -> hedged
-clause: VARIABLE HEDGE? _IS HEDGE* TERM
+clause: VARIABLE HEDGE? _IS HEDGE* TERM (ALSO HEDGE* TERM)*
 
 conclusions: _conclusion ((_AND | _COMMA)? _conclusion)*
 _conclusion: clause | _OPEN clause _CLOSE
 
-%declare _IF _THEN _OR _AND _IS _OPEN _CLOSE _COMMA VARIABLE TERM HEDGE WEIGHT
+%declare _IF _THEN _OR _AND _IS _OPEN _CLOSE _COMMA VARIABLE TERM HEDGE ALSO WEIGHT
 """
 
 
@@ -51,9 +59,16 @@ class _Builder(Transformer):
     def hedged(self, parts: list[Any]) -> Condition:
         return under((parts[0].value,), parts[1])
 
-    def clause(self, tokens: list[Token]) -> Clause:
-        variable, *hedges, term = (token.value for token in tokens)
-        return Clause(variable, term, tuple(hedges))
+    def clause(self, tokens: list[Token]) -> Condition:
+        parts: list[Condition] = []
+        hedges: list[float] = []
+        for token in tokens[1:]:
+            if token.type == "HEDGE":
+                hedges.append(token.value)
+            elif token.type == "TERM":
+                parts.append(Clause(tokens[0].value, token.value, tuple(hedges)))
+                hedges = []
+        return joined("or", parts)
 
 
 @cache
@@ -81,6 +96,11 @@ class RuleReader:
             FUZZYLITE_HEDGES if fuzzylite else OWN_HEDGES,
         )
 
+    def ends_in_a_term(self, text: str) -> bool:
+        """Whether the last full stop is that of a name such as "Mod."."""
+        names = (term.name for output in self._outputs.values() for term in output.terms)
+        return text.lower().endswith(tuple(name.lower() for name in names))
+
     def read(self, source: Source, offset: int, text: str, label: str = "") -> list[Rule]:
         """The rule in `text`; or several, where fuzzylite's conclusions differ in strength."""
         scanner: Any = Scanner(source, offset, text, self._vocabulary)
@@ -101,6 +121,19 @@ class RuleReader:
             for conclusion in rule.conclusions:
                 check_conclusion(conclusion, self._outputs[conclusion.variable])
         return [rule]
+
+
+def read_rule(reader: RuleReader, source: Source, offset: int, text: str) -> Rule:
+    """One rule of our own dialect, with its label if it has one."""
+    label, skipped = "", 0
+    if (match := LABEL.match(text)) is not None:
+        with source.at(offset):
+            named = match["label"] or match["numbered"]
+            label, skipped = check_name(unquoted(named.strip())) if named else "", match.end()
+    sentence = text[skipped:].rstrip("; \n")
+    if sentence.endswith(".") and not reader.ends_in_a_term(sentence):
+        sentence = sentence[:-1].rstrip()
+    return reader.read(source, offset + skipped, sentence, label)[0]
 
 
 def _with_hedged_strengths(rule: Rule) -> list[Rule]:

@@ -20,7 +20,11 @@ class PlacedError(InputError):
 class Source:
     """A named text. Places in it are offsets, which messages turn into line and column."""
 
-    def __init__(self, name: str, text: str) -> None:
+    def __init__(
+        self, name: str, text: str, folder: str | None = None, encoding: str | None = None
+    ) -> None:
+        """A file's `folder` and `encoding` serve the other files that it names."""
+        self.folder, self.encoding = folder, encoding
         self.name = name
         self.text = text
 
@@ -28,10 +32,14 @@ class Source:
     def _line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]
 
+    def line(self, offset: int) -> str:
+        """The file and line of an offset."""
+        return f"{self.name}, line {bisect_right(self._line_starts, offset)}"
+
     def place(self, offset: int) -> str:
         """The file, line and column of an offset."""
-        line = bisect_right(self._line_starts, offset)
-        return f"{self.name}, line {line}, column {offset - self._line_starts[line - 1] + 1}"
+        start = self._line_starts[bisect_right(self._line_starts, offset) - 1]
+        return f"{self.line(offset)}, column {offset - start + 1}"
 
     def error(self, offset: int | None, message: object) -> InputError:
         """An error at an offset, or in the file as a whole."""

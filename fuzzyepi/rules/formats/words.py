@@ -8,7 +8,7 @@ from fuzzyepi.rules.operators import HEDGES, INTENSELY, NOT, SELDOM
 
 KEYWORDS = {
     **dict.fromkeys(["if", "se"], "_IF"),
-    **dict.fromkeys(["is", "esta"], "_IS"),
+    **dict.fromkeys(["is", "are", "esta", "estiver", "for", "sera", "sao", "seja"], "_IS"),
     **dict.fromkeys(["and", "e"], "_AND"),
     **dict.fromkeys(["or", "ou"], "_OR"),
     **dict.fromkeys(["then", "entao"], "_THEN"),

@@ -1,0 +1,63 @@
+"""Every row of a table as it stands, for tables of words and for rows without numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import NamedTuple
+
+from fuzzyepi.errors import InputError, located
+from fuzzyepi.files.tables.labels import Labels
+from fuzzyepi.files.tables.rows import Row, check_size, tidy
+from fuzzyepi.files.tables.workbooks import Workbook, is_workbook
+from fuzzyepi.files.text import MEGABYTE, FilePath, decode, read_bytes
+
+_LIMIT = 100 * MEGABYTE
+
+
+class Page(NamedTuple):
+    name: str
+    """For messages."""
+    title: str
+    rows: list[Row]
+
+
+def read_cells(
+    path: FilePath, is_known: Callable[[str], bool], sheet: str | None, encoding: str | None
+) -> list[Page]:
+    """A text file, or the visible sheets of a workbook.
+
+    The separator is the one that leaves the most cells for which `is_known` holds.
+    """
+    name, data = str(path), read_bytes(path, _LIMIT)
+    if is_workbook(data, name):
+        book = Workbook(data, name)
+        with located(name):
+            titles = (
+                book.visible
+                if sheet is None
+                else [book.sheets[Labels(book.sheets, "sheet").find(sheet)]]
+            )
+        several = len(book.sheets) > 1
+        return [Page(name + f", sheet {t!r}" * several, t, book.rows(t)) for t in titles]
+    if sheet is not None:
+        raise InputError(f"{name}: is plain text and has no sheets; leave the sheet out")
+    text = re.sub(r'(?i)\A"?sep=."?(?=\n)', "", decode(data, name, encoding))
+
+    def rows(separator: str, most: int | None = None) -> list[Row]:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            return [Row(reader.line_num, list(cells)) for cells in islice(reader, most)]
+        except csv.Error:
+            raise InputError(
+                f"{name}, line {reader.line_num}: a quotation mark is not closed; close it"
+            ) from None
+
+    def known(separator: str) -> int:
+        cells = (tidy(str(cell)) for row in rows(separator, 200) for cell in row.cells[:200])
+        return sum(map(is_known, cells))
+
+    separator = max(",;\t|", key=known)
+    check_size(text.count(separator) + text.count("\n"), name)
+    return [Page(name, "", rows(separator))]
