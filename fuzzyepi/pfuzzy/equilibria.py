@@ -13,7 +13,7 @@ from fuzzyepi.analysis.equilibria.stability import (
     Linearisation,
     verdict,
 )
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.errors import InputError, listed
 from fuzzyepi.pfuzzy.system import System
 from fuzzyepi.results import Result, Summary, Table
@@ -25,6 +25,7 @@ _STARTS = 1024
 _RESTING = 1e-11  # of the change's range
 _SAME = 1e-5  # of the state's range
 _NEARBY = 1e-5
+_PROBE = 2e-4
 _EXAMPLES = 5  # of a continuum
 
 
@@ -105,8 +106,8 @@ class _Field:
             columns.append(np.where(inside, ahead, behind) / 1e-8)
         return np.nan_to_num(np.stack(columns, axis=2))
 
-    def roots(self, starts: Floats) -> Floats:
-        """The roots that Newton's method reaches, with each change in units of its range."""
+    def settled(self, starts: Floats) -> Floats:
+        """Where Newton's method ends, with each change in units of its range."""
         size, scale = starts.shape[1], self.scale
         units, _ = steady_states(
             lambda _, units: (self(units) / scale, self.jacobians(units) / scale[:, None]),
@@ -118,31 +119,25 @@ class _Field:
             misfit=self.misfit,
             steps=80,
         )
-        return units[self.misfit(units) <= _RESTING]
+        return units
 
 
 def find_equilibria(system: System, values: Mapping[str, Any], continuous: bool) -> Equilibria:
     field = _Field(system, values)
     count = len(field.states)
     starts = (spread(field.states, _STARTS).T - field.low) / field.span
-    roots = field.roots(np.concatenate([starts, np.round(starts[:64])]))
+    roots = field.settled(np.concatenate([starts, np.round(starts[:64])]))
+    roots = roots[field.misfit(roots) <= _RESTING]
     roots = roots[np.lexsort(roots.T[::-1])]
-    distinct: list[Floats] = []
-    for root in roots:
-        if not distinct or np.abs(np.array(distinct) - root).max(axis=1).min() > _SAME:
-            distinct.append(root)
-    if not distinct:
+    distinct = np.ones(len(roots), bool)
+    for index, root in enumerate(roots):
+        if distinct[index]:
+            distinct[index + 1 :] &= np.abs(roots[index + 1 :] - root).max(axis=1) > _SAME
+    if not len(roots := roots[distinct]):
         return Equilibria(())
 
-    roots = np.array(distinct)
     slopes = field.jacobians(roots)
-    flattest = np.linalg.svd(slopes / field.scale[:, None])[2][:, -1]
-    # Along a continuum, the field stays at rest in its flattest direction, on one side at least.
-    onward = [roots + side * 10 * _SAME * flattest for side in (1, -1)]
-    resting = [
-        (field.misfit(u) <= 1e-8) & (np.abs(u - 0.5) <= 0.5 + 1e-9).all(axis=1) for u in onward
-    ]
-    in_continuum = np.flatnonzero(resting[0] | resting[1])
+    in_continuum = np.flatnonzero(_has_neighbours(field, roots, slopes))
     examples = in_continuum[
         np.linspace(0, len(in_continuum) - 1, min(_EXAMPLES, len(in_continuum))).astype(int)
     ]
@@ -157,6 +152,28 @@ def find_equilibria(system: System, values: Mapping[str, Any], continuous: bool)
         state = {v.name: float(x) for v, x in zip(field.states, position, strict=True)}
         found.append(Equilibrium(state, stability, tuple(map(complex, np.linalg.eigvals(matrix)))))
     return Equilibria(tuple(found))
+
+
+def _has_neighbours(field: _Field, roots: Floats, slopes: Floats) -> Bools:
+    """Whether the field also rests a short way from each root, as it does along a continuum.
+
+    Newton's method starts from all around. The Jacobian's flattest direction is only the first
+    guess, since along a kink the Jacobian belongs to neither side.
+    """
+    count = roots.shape[1]
+    flattest = np.linalg.svd(slopes / field.scale[:, None])[2][:, -1]
+    others = [*np.eye(count), *np.random.default_rng(0).normal(size=(2 * count, count))]
+    found = np.zeros(len(roots), bool)
+    for direction in (flattest, *(each / np.linalg.norm(each) for each in others)):
+        if not len(rows := np.flatnonzero(~found)):
+            break
+        step = _PROBE * np.broadcast_to(direction, roots.shape)[rows]
+        here = np.concatenate([roots[rows]] * 2)
+        ends = field.settled(np.clip(here + np.concatenate([step, -step]), 0, 1))
+        distances = np.linalg.norm(ends - here, axis=1) / _PROBE
+        apart = (distances > 0.25) & (distances < 4) & (field.misfit(ends) <= _RESTING)
+        found[rows] = apart.reshape(2, -1).any(axis=0)
+    return found
 
 
 def _stability(field: _Field, root: Floats, continuous: bool) -> str:

@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,31 @@ def outputs_of():
 def faults():
     """Small files, each of which was once misread or miswritten."""
     return Path(__file__).parent / "faults"
+
+
+@pytest.fixture(scope="session")
+def bundled():
+    return sorted(path.stem for path in (Path(__file__).parents[2] / "rulebases").glob("*.rules"))
+
+
+@pytest.fixture(scope="session")
+def trial_points():
+    """Points at which rules fire well, the ends of the ranges among them, and our outputs there."""
+
+    def points(base, count=6):
+        low, high = np.array([(v.low, v.high) for v in base.inputs.values()]).T
+        shares = np.random.default_rng(1).random((20, len(low)))
+        shares[1], shares[3] = 0, 1
+        kept, ours = [], []
+        with warnings.catch_warnings(action="ignore"):
+            for point in (point for point in low + shares * (high - low) if len(kept) < count):
+                why = base.explain(dict(zip(base.inputs, point, strict=True)))
+                if all(max(why.degrees[name].values()) > 0.02 for name in base.outputs):
+                    kept.append(point)
+                    ours.append(list(why.outputs.values()))
+        return np.array(kept), np.reshape(ours, (-1, len(base.outputs)))
+
+    return points
 
 
 NAMES = ["ΔI/I", "Chuva média", "max", "log", "s", "S", "taux d'attaque (%)", "_x", "2nd", "round"]

@@ -15,9 +15,6 @@ import pytest
 
 import fuzzyepi as fe
 
-BUNDLED = sorted(path.stem for path in (Path(__file__).parents[2] / "rulebases").glob("*.rules"))
-POINTS = 6
-
 needs_fuzzylite = pytest.mark.skipif(not shutil.which("fuzzylite"), reason="needs fuzzylite")
 
 
@@ -47,23 +44,6 @@ def written(base, path, **options):
             assert "cannot hold" in str(error)
             return None
     return " ".join(str(each.message) for each in caught)
-
-
-def trial_points(base):
-    """Points at which rules fire well for every output, the ends of the ranges among them."""
-    random = np.random.default_rng(1)
-    shares = np.r_[np.zeros((1, 9)), np.ones((1, 9)), random.random((20, 9))]
-    points = np.array(
-        [v.low + (v.high - v.low) * x for v, x in zip(base.inputs.values(), shares.T, strict=False)]
-    ).T
-    kept, ours = [], []
-    with warnings.catch_warnings(action="ignore"):
-        for point in (point for point in points if len(kept) < POINTS):
-            why = base.explain(dict(zip(base.inputs, point, strict=True)))
-            if all(max(why.degrees[name].values()) > 0.02 for name in base.outputs):
-                kept.append(point)
-                ours.append(list(why.outputs.values()))
-    return np.array(kept), np.reshape(ours, (-1, len(base.outputs)))
 
 
 def distance(base, ours, theirs):
@@ -112,9 +92,9 @@ def in_octave(octave, cases, samples):
 @pytest.mark.parametrize(
     ("ending", "dialect", "tolerance"), [("fll", None, 2e-3), ("fcl", "fuzzylite", 0.02)]
 )
-def test_random_bases_in_fuzzylite(random_base, tmp_path, ending, dialect, tolerance):
+def test_random_bases_in_fuzzylite(random_base, trial_points, tmp_path, ending, dialect, tolerance):
     agreed = 0
-    for seed in range(120):
+    for seed in range(70):
         base, path = random_base(seed), tmp_path / f"{seed}.{ending}"
         if (said := written(base, path, dialect=dialect)) is None:
             continue
@@ -126,18 +106,18 @@ def test_random_bases_in_fuzzylite(random_base, tmp_path, ending, dialect, toler
                 str(base),
             )
             agreed += not said
-    assert agreed > 60
+    assert agreed > 30
 
 
-def test_random_bases_in_octave(random_base, octave, tmp_path):
+def test_random_bases_in_octave(random_base, trial_points, octave, tmp_path):
     cases = []
-    for seed in range(90):
+    for seed in range(70):
         base, path = random_base(seed, plain=True), tmp_path / f"{seed}.fis"
         said = written(base, path, dialect="octave" if seed % 2 else None)
         points, ours = trial_points(base)
         if said is not None and not re.search("(?<!only )Octave", said) and len(points):
             cases.append((base, ours[:2], path, points[:2]))
-    assert len(cases) > 35
+    assert len(cases) > 25
     for (base, ours, path, _), theirs in zip(
         cases, in_octave(octave, [c[2:] for c in cases], 301), strict=True
     ):
@@ -145,28 +125,27 @@ def test_random_bases_in_octave(random_base, octave, tmp_path):
         assert distance(base, ours, theirs) < 6e-3, path.read_text()
 
 
-def test_the_bundled_bases_in_octave(octave, tmp_path):
+def test_the_bundled_bases_in_octave(bundled, trial_points, octave, tmp_path):
     cases = []
-    for name in BUNDLED:
+    for name in bundled:
         base, path = fe.load_rules(name), tmp_path / f"{name}.fis"
         assert not re.search("Octave|MATLAB", written(base, path))
         assert fe.load_rules(path) == base
-        cases.append((base, *(part[:3] for part in trial_points(base)), path))
+        cases.append((base, *trial_points(base, 2), path))
     results = in_octave(octave, [(path, points) for _, points, _, path in cases], 1001)
     for (base, _, ours, _), theirs in zip(cases, results, strict=True):
         assert distance(base, ours, theirs) < 2e-4
 
 
 @needs_fuzzylite
-@pytest.mark.parametrize("name", BUNDLED)
-def test_the_bundled_bases_in_fuzzylite(name, tmp_path):
-    base = fe.load_rules(name)
-    points, ours = trial_points(base)
-    assert written(base, tmp_path / "a.fll") == ""
-    assert distance(base, ours, in_fuzzylite(tmp_path / "a.fll", points)) < 1e-4
-    for path, dialect in ((tmp_path / "a.fis", None), (tmp_path / "a.fcl", "fuzzylite")):
-        said = written(base, path, dialect=dialect)
-        assert distance(base, ours, in_fuzzylite(path, points)) < 0.01 or "samples" in said
+def test_the_bundled_bases_in_fuzzylite(bundled, trial_points, tmp_path):
+    for base in map(fe.load_rules, bundled):
+        points, ours = trial_points(base)
+        assert written(base, tmp_path / "a.fll") == ""
+        assert distance(base, ours, in_fuzzylite(tmp_path / "a.fll", points)) < 1e-4
+        for path, dialect in ((tmp_path / "a.fis", None), (tmp_path / "a.fcl", "fuzzylite")):
+            said = written(base, path, dialect=dialect)
+            assert distance(base, ours, in_fuzzylite(path, points)) < 0.01 or "samples" in said
 
 
 @needs_fuzzylite

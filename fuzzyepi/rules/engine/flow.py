@@ -36,7 +36,7 @@ _PATIENCE, _LEAST_PROGRESS = 2000, 0.1
 
 CLOCK = np.dtype(
     [(name, "f8") for name in ("time", "length", "mark")]
-    + [(name, "i8") for name in ("stop", "attempts", "status")],
+    + [(name, "i8") for name in ("stop", "attempts", "rejected", "status")],
     align=True,
 )
 """A trajectory's time, its next step, and its next stop. `attempts` count from the time `mark`."""
@@ -95,8 +95,11 @@ def _conclude(flow: Flow, stages: Stages, row: int, error: float) -> None:
         if length <= shortest:
             clock.status = NOT_FINITE
         return
-    clock.length = max(length * min(max(0.9 * error**-0.2, 0.2), 5.0), shortest)
-    if error <= 1.0 or length <= shortest:  # the shortest step crosses a jump
+    # Just before a kink, a longer step would only be rejected again.
+    growth = 1.0 if clock.rejected else 5.0
+    clock.length = max(length * min(max(0.9 * error**-0.2, 0.2), growth), shortest)
+    clock.rejected = error > 1.0 and length > shortest  # the shortest step crosses a jump
+    if not clock.rejected:
         for index in range(len(stages.point)):
             flow.states[row, index] = stages.point[index, 0, 0]
         if length < stops[clock.stop] - clock.time:
