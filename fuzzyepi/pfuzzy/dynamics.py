@@ -58,7 +58,7 @@ class RuleDynamics(Dynamics):
 
     def _forcing(self, inputs: Mapping[str, Floats], steps: Floats, count: int) -> Floats:
         forcing = np.empty((len(self.followed), count, steps.shape[1]))
-        values = self._start.followed(inputs, steps) if self.followed else {}
+        values = self._start.followed(inputs, steps)
         for rows, name in zip(forcing, self.followed.values(), strict=True):
             rows[:] = values[name]
         return forcing

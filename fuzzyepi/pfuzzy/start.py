@@ -27,13 +27,20 @@ class Start:
     ) -> None:
         self.dt = dt
         self.series = {name: read_series(name, each, dt) for name, each in series.items()}
-        declared = {name: _declared(name, value) for name, value in given.items()}
-        self.names = [*declared, *self.series]
-        self.uses = {used for value in declared.values() for used in uses(value)}
+        read = {name: _declared(name, value) for name, value in given.items()}
+        self.names = [*read, *self.series]
+        self.uses = {used for x in read.values() if not isinstance(x, float) for used in uses(x)}
+        # Binding costs more than a short run, so numbers that nothing uses stay out of it.
+        self._numbers = {k: x for k, x in read.items() if isinstance(x, float) and k not in self.uses}
+        declared = {
+            name: number(value) if isinstance(value, float) else value
+            for name, value in read.items()
+            if name not in self._numbers
+        }
+        for name in self.series.keys() & read.keys():
+            raise InputError(f"{quoted(name)} is given both a value and a series; keep one")
         known = [*self.names, *CONSTANTS, TIME]
         for name, value in declared.items():
-            if name in self.series:
-                raise InputError(f"{quoted(name)} is given both a value and a series; keep one")
             for unknown in (used for used in uses(value) if used not in known):
                 hint = suggestion(unknown, self.names, otherwise="; give it one")
                 raise InputError(f"{name}: {quoted(unknown)} has no value{hint}")
@@ -42,7 +49,7 @@ class Start:
         """Each value that follows time, in terms of `t`, the series and the constant values."""
         self._follower = Evaluator(self.following.values())
         constant = {name: value for name, value in declared.items() if name not in self.following}
-        self.bindings = bind(CONSTANTS | constant, {name: name for name in constant}, constant, 0)
+        self.bindings = bind((CONSTANTS if constant else {}) | constant, {name: name for name in constant}, constant, 0)
         self._evaluator = Evaluator(self.bindings.initial.values())
 
     def _following(self, declared: Mapping[str, Declared], states: set[str]) -> dict[str, Expr]:
@@ -72,10 +79,13 @@ class Start:
     def at(self, points: Floats) -> dict[str, Floats]:
         """Every constant or initial value, for each row of values of the fuzzy ones."""
         table = self._evaluator.columns(self.bindings.symbols(points), len(points))
-        return dict(zip(self.bindings.initial, table.T, strict=True))
+        numbers = {name: np.full(len(points), value) for name, value in self._numbers.items()}
+        return numbers | dict(zip(self.bindings.initial, table.T, strict=True))
 
     def followed(self, values: Mapping[str, Floats], steps: Floats) -> dict[str, Any]:
         """What follows time, at `steps[row, …]` or at one row for all, given the `values`."""
+        if not self.following:
+            return {}
         time = steps * self.dt
         known = {TIME: time} | {name: series(time) for name, series in self.series.items()}
         known |= {name: column[:, None] for name, column in values.items()}
@@ -99,7 +109,7 @@ class Start:
         return np.hstack(rows) / self.dt
 
 
-def _declared(name: str, value: Any) -> Declared:
+def _declared(name: str, value: Any) -> Declared | float:
     if isinstance(value, str | FuzzyNumber | Mapping):
         with located(name):
             return read_value(value)
@@ -108,4 +118,4 @@ def _declared(name: str, value: Any) -> Declared:
             f"{quoted(name)} must be one finite number, found several; to follow them over time, "
             f"write series={{{quoted(name)}: values}}"
         )
-    return number(one_number(name, value))
+    return one_number(name, value)

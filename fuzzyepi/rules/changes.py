@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from fuzzyepi.errors import InputError, listed, nearest, quoted, suggestion
@@ -19,6 +20,7 @@ class Change(NamedTuple):
     """Whether the output is the change as a share of the state."""
 
 
+@lru_cache(maxsize=4096)
 def change_kind(name: str, state: str) -> bool | None:
     """Whether `name` spells the relative change of a state, or None if it is no change of it."""
     name, x = name.replace(" ", ""), re.escape(state.replace(" ", ""))

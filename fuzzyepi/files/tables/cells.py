@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fuzzyepi.errors import InputError, located
 from fuzzyepi.files.tables.labels import Labels
-from fuzzyepi.files.tables.rows import Row, check_size, tidy
+from fuzzyepi.files.tables.rows import Row, tidy
 from fuzzyepi.files.tables.workbooks import Workbook, is_workbook
 from fuzzyepi.files.text import MEGABYTE, FilePath, decode, read_bytes
 
@@ -58,6 +58,4 @@ def read_cells(
         cells = (tidy(str(cell)) for row in rows(separator, 200) for cell in row.cells[:200])
         return sum(map(is_known, cells))
 
-    separator = max(",;\t|", key=known)
-    check_size(text.count(separator) + text.count("\n"), name)
-    return [Page(name, "", rows(separator))]
+    return [Page(name, "", rows(max(",;\t|", key=known)))]
