@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from fuzzyepi.analysis.r0.effective import effective_trajectory, offering
 from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.expressions.values import Value
 from fuzzyepi.files.toml import write_toml
 from fuzzyepi.fitting.fittable import Fittable
+from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.models.model import Model
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.scenario_file import read_scenario
@@ -162,7 +164,8 @@ class Scenario(Fittable, Shown):
 
     def simulate(self, *, variables: str | Sequence[str] | None = None) -> Trajectory:
         """The solution, or some `variables`, with each fuzzy input at the middle of its core."""
-        return checked_solution(self._problem, self._problem.centre, self.title)._only(variables)
+        problem = offering(self._problem, variables)
+        return checked_solution(problem, problem.centre, self.title)._only(variables)
 
     def analyze(self) -> Analysis:
         """R0, the equilibria and their stability, with each fuzzy input at its core's middle."""
@@ -172,8 +175,6 @@ class Scenario(Fittable, Shown):
 
     def effective_r(self) -> Trajectory:
         """The effective reproduction number "R_eff" along the solution that `simulate` gives."""
-        from fuzzyepi.analysis.r0.effective import effective_trajectory
-
         return effective_trajectory(self._problem, self.title)
 
     def plot_phase(
@@ -195,8 +196,9 @@ class Scenario(Fittable, Shown):
     ) -> Envelope:
         """The α-level envelopes, by default at α = 0, 0.1, …, 1.
 
-        Only the `variables` that are named are searched. `effort` multiplies the search's samples.
-        The methods "corners" and "sample" are there for comparison, and can miss by far.
+        Only the `variables` that are named are searched, and "R_eff" may be among them. `effort`
+        multiplies the search's samples. The methods "corners" and "sample" are there for
+        comparison, and can miss by far.
         """
         region = AlphaBox(self._problem.inputs, method, effort)
         return flow_envelope(
@@ -204,12 +206,34 @@ class Scenario(Fittable, Shown):
         )
 
     def r0(
-        self, alphas: ArrayLike | None = None, *, k: float | None = None, effort: float = 1
+        self,
+        alphas: ArrayLike | None = None,
+        *,
+        k: float | None = None,
+        effort: float = 1,
+        period: float | None = None,
     ) -> FuzzyR0:
-        """R0 as a fuzzy number; with a viral load, also the Sugeno R0 on the scale `k`."""
+        """R0 as a fuzzy number.
+
+        Parameters
+        ----------
+        alphas : array_like, optional
+            The levels whose cuts are stored; by default 0, 0.1, …, 1.
+        k : float, optional
+            With a viral load, the scale of the Sugeno R0.
+        effort : float
+            Multiplies the search's samples.
+        period : float, optional
+            The time after which the rates repeat. Without it, rates that vary in time are taken
+            as they are at the start.
+
+        Returns
+        -------
+        FuzzyR0
+        """
         from fuzzyepi.zadeh.r0 import FuzzyR0
 
-        return FuzzyR0(self._problem, self._region(effort), alphas, k)
+        return FuzzyR0(self._problem, self._region(effort), alphas, k, period)
 
     def expect(
         self,
@@ -238,6 +262,7 @@ class Scenario(Fittable, Shown):
         """R0, the bifurcation load and the endemic level against the viral load."""
         from fuzzyepi.analysis.load_profile import LoadProfile
 
+        self._problem.dynamics.refuse(Trait.TIME_VARYING, "endemic level to profile")
         return LoadProfile(self._problem)
 
     def control(

@@ -31,6 +31,7 @@ class Probes:
         self._compartments = None if point is not None else set(problem.compartments)
         if point is not None:
             points[:] = point
+        self.points = points
         typical = np.abs(problem.initial_states(points[:1])).max() or 1.0
         # Magnitudes far apart let a slow leak show beside a fast exchange.
         states = typical * 10 ** random.uniform(-4, 0.5, (size, self.count))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fuzzyepi.analysis.r0.next_generation import NextGeneration
+from fuzzyepi.analysis.r0.periodic import reproduction
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, listed, warn
 from fuzzyepi.expressions.graph import evaluate
@@ -25,12 +25,12 @@ _SUMMARY = ("load", "v", "R0", "endemic level")
 class LoadProfile(Result):
     """How a scenario depends on its load over [0, v_max], with other fuzzy inputs central."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, period: float | None = None) -> None:
         if problem.viral_load is None:
             raise InputError("the scenario has no viral load; add a [viral_load] section")
         self._load = problem.viral_load
         self._problem = problem.with_values({LOAD: interval(0, self._load.v_max)})
-        self._generation = NextGeneration(self._problem)
+        self._generation = reproduction(self._problem, period)
 
     def _points(self, loads: ArrayLike) -> Floats:
         points = np.tile(self._problem.centre, (np.size(loads), 1))

@@ -1,21 +1,22 @@
 """Who can become whom: the paths between compartments, their populations and susceptibles."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from fuzzyepi.analysis.conservation import Probes
 from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import InputError
-from fuzzyepi.expressions.derivatives import jacobian
+from fuzzyepi.expressions.derivatives import as_they_leave_zero, jacobian
 from fuzzyepi.expressions.graph import (
+    TIME,
     ZERO,
     Expr,
     equals,
     names,
     next_as_present,
+    number,
     substitute,
 )
 from fuzzyepi.expressions.matrices import Matrix, rows_of
@@ -23,6 +24,7 @@ from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.models.problem import Problem
 
 MAX_ANALYSED = 400
+_MOST_TARGETS = 14
 
 
 class Infection(NamedTuple):
@@ -35,6 +37,8 @@ class Infection(NamedTuple):
 
 def reachable(links: Bools) -> Bools:
     """`[i, j]`: whether a path of `links`, perhaps an empty one, leads from i to j."""
+    import networkx as nx
+
     condensed = _condensation(links)
     reach = np.zeros_like(links)
     for group in reversed(list(nx.topological_sort(condensed))):
@@ -50,8 +54,10 @@ def groups(links: Bools) -> list[Ints]:
     return [np.array(group) for group in members]
 
 
-def _condensation(links: Bools) -> nx.DiGraph:
+def _condensation(links: Bools) -> Any:
     # networkx rather than scipy.sparse.csgraph, so that a numeric R0 never has to import SciPy.
+    import networkx as nx
+
     return nx.condensation(
         nx.DiGraph({i: np.flatnonzero(row).tolist() for i, row in enumerate(links)})
     )
@@ -60,12 +66,14 @@ def _condensation(links: Bools) -> nx.DiGraph:
 class Network:
     """The structure of a problem, read from its flows or else inferred from its equations."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, at_start: bool = False) -> None:
+        """With `at_start`, rates that vary in time are held as they are at the start."""
         model = problem.structure
         problem.dynamics.refuse(Trait.OPAQUE | Trait.MEMORY, "R0 or equilibrium to derive")
         if len(model.compartments) > MAX_ANALYSED:
             raise InputError(f"a model to analyse may have at most {MAX_ANALYSED} compartments")
         self.problem, self.names, self.probes = problem, model.compartments, Probes(problem)
+        self._held = {TIME: number(problem.start)} if at_start else {}
         self.rates = self.resolve(model.rates.values())
         self.infected, self.signed = self.mask(model.infected), self.mask(model.signed)
         self.laws = self.probes.laws(self.rates)
@@ -74,13 +82,20 @@ class Network:
         self.susceptible &= ~self.infected
         self.links = self._flow_links() if model.by_flows else self._inferred_links()
         """`[i, j]`: whether individuals move from compartment i to j."""
-        counted = (self.laws != 0).astype(float)
-        self.populations = groups(self.links | self.links.T | (counted.T @ counted > 0))
+        self.populations = groups(self.links | self.links.T)
+        moves = (self.links | self.links.T).any(axis=0)
+        self.tallies = ~(moves | self.infected | self.mask(names(*self.rates)))
+        """What only counts, such as cumulative cases: no one moves into it and no rate reads it."""
+        self.tallies &= self.probes.nonzero(self.rates)
 
     def resolve(self, expressions: Iterable[Expr]) -> list[Expr]:
         """As `Problem.resolve`, for a state at rest, where the next point is like the present."""
-        now = next_as_present(self.names)
+        now = next_as_present(self.names) | self._held
         return substitute(self.problem.resolve(expressions), now)
+
+    def values(self, points: Floats, states: Floats) -> dict[str, Any]:
+        """What the rates need, from a row of inputs and of compartments for each case."""
+        return self.problem.symbols(points) | dict(zip(self.names, states.T, strict=True))
 
     def mask(self, chosen: Iterable[str]) -> Bools:
         return np.isin(self.names, list(chosen))
@@ -89,8 +104,8 @@ class Network:
         return [self.names[index] for index in np.arange(len(self.names))[which]]
 
     def counters(self, rates: Sequence[Expr], laws: Floats) -> Bools:
-        """The tallies, such as cumulative cases: no rate reads them and no total bounds them."""
-        return ~self.mask(names(*rates)) & ~laws.any(axis=0)
+        """The tallies, and whatever else no rate reads and no total bounds."""
+        return self.tallies | ~self.mask(names(*rates)) & ~laws.any(axis=0)
 
     def sizes(self, states: Floats) -> Floats:
         """For each entry of `states`, the size of its population, or else of the largest."""
@@ -134,15 +149,22 @@ class Network:
         return links
 
     def _inferred_links(self) -> Bools:
-        """Apart from infection, i feeds j if more of i makes j grow while no one is infected."""
-        size = len(self.names)
+        """Apart from infection, i feeds j if more of i makes j grow by what i loses."""
+        size, count = len(self.names), 8
         others = [rate - new for rate, new in zip(self.rates, self.new_infections(), strict=True)]
-        few = rows_of(self.probes.values, slice(4)) | dict.fromkeys(self.named(self.infected), 0.0)
-        slopes = Matrix(jacobian(others, self.names), size, size)(few, 4)
+        entries = jacobian(others, self.names)
+        values = as_they_leave_zero(entries.values(), self.named(self.infected))
+        few = rows_of(self.probes.values, slice(count))
+        slopes = Matrix(dict(zip(entries, values, strict=True)), size, size)(few, count)
         slopes[~np.isfinite(slopes)] = 0
         links = (slopes - 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).max(axis=0).T > 0
-        bounded = np.count_nonzero(self.laws, axis=0) > 0
-        links &= (bounded[:, None] == bounded) & ~np.eye(size, dtype=bool)
+        links &= ~np.eye(size, dtype=bool)
+        is_read = self.mask(names(*self.rates))
+        for source in range(size):
+            targets = np.flatnonzero(links[source])
+            targets = targets[np.argsort(~is_read[targets], kind="stable")]
+            fed = _fed(slopes[:, targets, source], -slopes[:, source, source])
+            links[source, targets] = fed | self.susceptible[targets]  # which births feed too
         for term in self.infections:
             links[np.ix_(self.mask(term.sources), self.mask([term.target]))] = True
         return links
@@ -154,3 +176,18 @@ class Network:
             if term.target:
                 gains[term.target] += term.rate
         return list(gains.values())
+
+
+def _fed(gains: Floats, losses: Floats) -> Bools:
+    """Of the compartments that gain from a source, those that its people move to.
+
+    They take the most of its `losses[probe]` that their `gains[probe, target]` can without
+    exceeding them. The others count its people, or are shed by them. A tie goes to the first.
+    """
+    count = gains.shape[1]
+    if count > _MOST_TARGETS:
+        return np.ones(count, bool)
+    choices = (np.arange(2**count)[::-1, None] >> np.arange(count)[::-1] & 1).astype(bool)
+    taken, losses = choices @ np.maximum(gains, 0).T, np.maximum(losses, 0)
+    shares = np.round(taken / np.maximum(losses, 1e-100), 9)
+    return choices[np.where((shares <= 1).all(axis=1), shares.sum(axis=1), -1).argmax()]

@@ -26,12 +26,12 @@ class Peaks:
         self._before, self._after = moments - np.r_[0, joined], moments + np.r_[joined, 0]
 
     def heights(self, points: Floats) -> Floats:
-        return self._in_chunks(points)[0]
+        return self.of(points)[0]
 
     def times(self, points: Floats) -> Floats:
-        return self._in_chunks(points)[1]
+        return self.of(points)[1]
 
-    def _in_chunks(self, points: Floats) -> Floats:
+    def of(self, points: Floats) -> Floats:
         chunk = max(1, _CELLS // (len(self._times) * len(self._problem.variables)))
         parts = [self._of(points[first : first + chunk]) for first in range(0, len(points), chunk)]
         return np.hstack([np.empty((2, 0)), *parts])

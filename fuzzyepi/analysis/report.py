@@ -15,7 +15,9 @@ import numpy as np
 from fuzzyepi.analysis.equilibria.search import Equilibria, Found
 from fuzzyepi.analysis.equilibria.stability import Equilibrium
 from fuzzyepi.analysis.network import Network
-from fuzzyepi.analysis.r0.next_generation import NextGeneration, effective_r
+from fuzzyepi.analysis.r0.effective import Effective
+from fuzzyepi.analysis.r0.next_generation import NextGeneration
+from fuzzyepi.analysis.r0.persistence import Persistence, backward_note
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import FuzzyEpiError, InputError, listed
 from fuzzyepi.expressions.parser import parse
@@ -26,7 +28,7 @@ from fuzzyepi.results import Latex, Result, Summary, Table
 if TYPE_CHECKING:
     from fuzzyepi.analysis.r0.formula import R0Formula
 
-_SHOWN_EIGENVALUES = 6
+_SHOWN_EIGENVALUES, _SHOWN_INFECTED = 6, 12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,14 +38,20 @@ class Analysis(Result):
     `strains` has the R of each strain or cycle, by its compartments, and `effective_r` is the
     reproduction number at the start. The `equilibria` are those with the `conserved` totals of the
     initial state, from the least infected up; `settled` is False at any sign that some are missing.
-    `inputs` has the values at which the fuzzy inputs were taken.
+    `inputs` has the values at which the fuzzy inputs were taken. `F` and `V` are the matrices of
+    new infections and of transitions, with a row and a column for each of `infected`. `threshold`
+    is the R0 below which infection dies out, where a backward bifurcation puts that under 1.
     """
 
     title: str
     inputs: Mapping[str, float]
     r0: float | None = None
+    threshold: float | None = None
     disease_free: Mapping[str, float] | None = None
     strains: Mapping[tuple[str, ...], float] = field(default_factory=dict)
+    infected: tuple[str, ...] = ()
+    F: Floats | None = None
+    V: Floats | None = None
     effective_r: float | None = None
     conserved: Mapping[str, float]
     equilibria: tuple[Equilibrium, ...]
@@ -66,15 +74,19 @@ class Analysis(Result):
 
     @property
     def formula_latex(self) -> str | None:
-        return as_latex(parse(self._derived.text)) if self._derived else None
+        return as_latex(parse(self._derived.text, as_written=True)) if self._derived else None
 
     def _record(self) -> dict[str, Any]:
         return {
             "r0": self.r0,
+            "threshold": self.threshold,
             "formula": self.formula,
             "formula_latex": self.formula_latex,
             "disease_free": self.disease_free,
             "strains": [{"compartments": key, "r": r} for key, r in self.strains.items()],
+            "infected": self.infected,
+            "F": self.F,
+            "V": self.V,
             "effective_r": self.effective_r,
             "conserved": self.conserved,
             "equilibria": [vars(each) for each in self.equilibria],
@@ -89,7 +101,8 @@ class Analysis(Result):
         return Table((*names, "stability", "dimension"), rows)
 
     def _facts(self) -> Iterator[tuple[str, object]]:
-        yield "R0", "undefined" if self.r0 is None else _number(self.r0)
+        name = self._generation.name if self._generation else "R0"
+        yield name, "undefined" if self.r0 is None else _number(self.r0)
         if self._derived:
             yield "formula", self._derived.text
             yield from (("", f"{name} is {text}") for name, text in self._derived.symbols.items())
@@ -103,6 +116,12 @@ class Analysis(Result):
             yield "conserved", _assignments(self.conserved)
         if self.inputs:
             yield "fuzzy inputs taken at", _assignments(self.inputs)
+
+    def _matrix_tables(self) -> Iterator[Table]:
+        for title, matrix in (("F, new infections", self.F), ("V, transitions", self.V)):
+            if matrix is not None and len(matrix) <= _SHOWN_INFECTED:
+                rows = zip(self.infected, matrix.tolist(), strict=True)
+                yield Table((title, *self.infected), [(name, *row) for name, row in rows])
 
     def _equilibrium_table(self) -> Table:
         """A column an equilibrium, since there may be many more compartments."""
@@ -128,6 +147,7 @@ class Analysis(Result):
             self.title,
             Table([str(cell) for cell in first], facts),
             Latex(f"R_0 = {self.formula_latex}") if self.formula_latex else "",
+            *self._matrix_tables(),
             self._equilibrium_table() if self.equilibria else "",
             "\n".join(textwrap.fill(remark, 100) for remark in self._remarks()),
         ]
@@ -164,16 +184,22 @@ def analyze(problem: Problem, title: str = "") -> Analysis:
         notes += generation.notes
         healthy = generation.disease_free(centre[None])[0]
         facts["disease_free"] = dict(zip(network.names, healthy.tolist(), strict=True))
-        radii = generation.transmission.radii(*generation.matrices(centre[None]))[0]
+        new, transitions = generation.matrices(centre[None])
+        infected = tuple(generation.transmission.infected)
+        facts |= {"infected": infected, "F": new[0], "V": transitions[0]}
+        radii = generation.transmission.radii(new, transitions)[0]
         if not np.isnan(radii).any():
             facts["r0"] = float(radii.max(initial=0))
             facts["strains"] = dict(zip(generation.strains, radii.tolist(), strict=True))
         generation.r0(centre[None])  # raises the reason, if it is not finite
         facts["_generation"] = generation
+        if threshold := Persistence(generation).threshold(centre):
+            facts["threshold"] = threshold
+            notes.append(backward_note(generation, centre, threshold))
     except FuzzyEpiError as error:
         notes.append(str(error))
     with suppress(InputError):
-        at_start = float(effective_r(network, centre, problem.times[:1], initial)[0])
+        at_start = float(Effective(network).at_start(centre[None])[0])
         facts["effective_r"] = None if math.isnan(at_start) else at_start
     try:
         found = Equilibria(problem, network).at(centre, healthy)
@@ -183,12 +209,24 @@ def analyze(problem: Problem, title: str = "") -> Analysis:
     return Analysis(
         title=title,
         inputs=dict(zip(problem.inputs, centre.tolist(), strict=True)),
-        conserved={_sum(law, network.names): float(law @ initial[0]) for law in network.laws},
+        conserved={_sum(law, network.names): float(law @ initial[0]) for law in _totals(network)},
         equilibria=found.equilibria,
         settled=found.settled,
         notes=tuple(dict.fromkeys(notes)),
         **facts,
     )
+
+
+def _totals(network: Network) -> list[Floats]:
+    """The populations that are conserved, and any other laws that are not accidents within them."""
+    laws, everyone = network.laws, np.arange(len(network.names))
+    wholes = [np.isin(everyone, members).astype(float) for members in network.populations]
+    closed = [each for each in wholes if np.linalg.matrix_rank([*laws, each], 1e-8) == len(laws)]
+    covered = np.any(closed, axis=0) | network.tallies
+    return [
+        *closed,
+        *(law for law in laws if law[~covered].any() and not law[network.tallies].any()),
+    ]
 
 
 def _sum(weights: Floats, names: Sequence[str]) -> str:

@@ -105,11 +105,15 @@ def name_list(text: str | None) -> list[str] | None:
 
 def variable_names(text: str | None, scenario: Scenario) -> list[str]:
     """The variables that `--variables` lists, or all."""
-    from fuzzyepi.models.problem import variable_indices
+    from fuzzyepi.analysis.r0.effective import R_EFF
+    from fuzzyepi.models.problem import variable_index
 
+    if (names := name_list(text)) is None:
+        return list(scenario.variables)
     with located("--variables"):
-        indices = variable_indices(name_list(text), scenario.variables)
-    return [scenario.variables[index] for index in indices]
+        for name in names:
+            variable_index(name, (*scenario.variables, R_EFF))
+    return names
 
 
 def number(text: str, what: str) -> float:

@@ -30,6 +30,10 @@ def r0(
         float | None,
         typer.Option("--k", help="The scale of the Sugeno R0.  [default: 1/max R0(v)]"),
     ] = None,
+    period: Annotated[
+        float | None,
+        typer.Option(metavar="T", help="Give the R0 of rates that repeat after this time."),
+    ] = None,
     effort: Effort = 1,
     values: NewValues = None,
     encoding: Encoding = None,
@@ -44,7 +48,7 @@ def r0(
     if csv is None and plot is None and (index := threshold_only(opened)):
         deliver(index, json=json)
         return
-    found = opened.r0(alpha_levels(alphas), k=k, effort=effort)
+    found = opened.r0(alpha_levels(alphas), k=k, effort=effort, period=period)
     deliver(found, csv, json, plot, picture=found.plot)
 
 

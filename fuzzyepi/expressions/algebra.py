@@ -51,7 +51,18 @@ def formulas(roots: Sequence[Expr], values: Mapping[str, Formula] | None = None)
 
 
 def text(formula: Formula) -> str:
-    return sympy.sstr(formula, full_prec=False).replace("**", "^")
+    exact = {each: _recognised(each) for each in formula.atoms(sympy.Float)}
+    return sympy.sstr(formula.xreplace(exact), full_prec=False).replace("**", "^")
+
+
+def _recognised(decimal: Formula) -> Formula:
+    """A long decimal as the fraction, or the root of one, that it was worked out from."""
+    size = abs(float(decimal))
+    for power in (1, 2) if not math.isclose(float(f"{size:.8g}"), size, rel_tol=1e-14) else ():
+        fraction = sympy.Rational(size**power).limit_denominator(40_000)
+        if math.isclose(fraction, size**power, rel_tol=1e-14):
+            return sympy.sign(decimal) * sympy.root(fraction, power)
+    return decimal
 
 
 def value(formula: Formula, values: Mapping[str, float]) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import located
 from fuzzyepi.expressions.graph import TIME, Expr, number, substitute, symbol
-from fuzzyepi.expressions.values import Shape, check_defined, dependency_order
+from fuzzyepi.expressions.values import Shape, check_defined, dependency_order, uses
 from fuzzyepi.fuzzy.numbers import FuzzyNumber
 
 Declared = Expr | Shape | FuzzyNumber
@@ -28,6 +28,8 @@ class Bindings:
     """Parameters, definitions and outputs. A compartment means its current size."""
     initial: dict[str, Expr]
     """The compartments at the start: functions of the inputs alone."""
+    uses: dict[str, list[str]]
+    """The names in each value as it was written."""
 
     @property
     def centre(self) -> Floats:
@@ -62,4 +64,5 @@ def bind(
             else:
                 values[name] = check_defined(substitute([value], values)[0])
     inputs = {name: inputs[name] for name in keys if name in inputs}
-    return Bindings(inputs, values, {name: at_start[name] for name in states})
+    initial = {name: at_start[name] for name in states}
+    return Bindings(inputs, values, initial, {name: uses(each) for name, each in declared.items()})

@@ -4,15 +4,27 @@ See Griewank and Walther, "Evaluating Derivatives". SymPy would take longer to i
 analysis takes to run. A derivative is one-sided at a kink, and blind to a jump.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
-from fuzzyepi.expressions.graph import ONE, ZERO, Expr, apply, equals, fold, walk
+from fuzzyepi.expressions.graph import (
+    ONE,
+    ZERO,
+    Expr,
+    apply,
+    equals,
+    fold,
+    number,
+    substitute,
+    walk,
+)
 from fuzzyepi.expressions.operations import OPERATIONS, Switch
 from fuzzyepi.expressions.parser import parse
 
 Entries = dict[tuple[int, int], Expr]
 """The entries of a matrix that are not plainly zero, by row and column."""
+
+JUST_ABOVE_ZERO = 1e-150
 
 
 def jacobian(roots: Sequence[Expr], variables: Sequence[str]) -> Entries:
@@ -64,3 +76,20 @@ def _filled_in(formula: str, node: Expr, **more: Expr) -> Expr:
 @cache
 def _parts(formula: str) -> list[Expr]:
     return list(walk([parse(formula)]))
+
+
+def as_they_leave_zero(roots: Iterable[Expr], variables: Sequence[str]) -> list[Expr]:
+    """The expressions with these variables at zero, but every switch as it is just above.
+
+    The derivative of max(0, I) at a tie is then the one that a growing I meets.
+    """
+    at_zero, above = (dict.fromkeys(variables, value) for value in (ZERO, number(JUST_ABOVE_ZERO)))
+
+    def visit(node: Expr, args: list[Expr]) -> Expr:
+        if node.switch is Switch.JUMP:
+            return substitute([node], above)[0]
+        if not args:
+            return at_zero.get(node.name, node)
+        return node if tuple(args) == node.args else apply(node.op, *args)
+
+    return fold(roots, visit)

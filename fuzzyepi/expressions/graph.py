@@ -20,7 +20,10 @@ TIME = "t"
 
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
 class Expr:
-    """A "number" with a `value`, a "name" with a `name`, or one of `OPERATIONS` on `args`."""
+    """A "number" with a `value`, a "name" with a `name`, or one of `OPERATIONS` on `args`.
+
+    A "numeral" is a number that is only to be printed, so nothing is worked out with it.
+    """
 
     op: str
     args: tuple[Expr, ...] = ()

@@ -51,9 +51,9 @@ class _Token(NamedTuple):
     column: int
 
 
-def parse(text: str) -> Expr:
-    """The expression that `text` spells."""
-    parser = _Parser(text)
+def parse(text: str, *, as_written: bool = False) -> Expr:
+    """The expression that `text` spells; `as_written` leaves sqrt(7) as it is, for printing."""
+    parser = _Parser(text, as_written)
     return parser.finish([parser.sum()])[0]
 
 
@@ -91,10 +91,10 @@ def checked_name(name: object) -> str:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, as_written: bool = False) -> None:
         if len(text) > MAX_LENGTH:
             raise InputError(f"an expression may have at most {MAX_LENGTH:,} characters")
-        self.text = text
+        self.text, self.as_written = text, as_written
         plain = text.translate(_TYPOGRAPHY)
         if ";" in plain:  # with semicolons between arguments, a comma can only be decimal
             plain = _COMMA_IN_NUMBER.sub(".", plain).replace(";", ",")
@@ -167,7 +167,7 @@ class _Parser:
     def atom(self) -> Expr:
         token = self.take()
         if token.kind == "number":
-            return number(float(token.text))
+            return Expr("numeral" if self.as_written else "number", value=float(token.text))
         if token.kind == "name":
             return self.call(token) if self.peek().text == "(" else symbol(token.text)
         if token.text != "(":

@@ -79,7 +79,7 @@ def _latex(node: Expr, parts: list[_Spelled]) -> _Spelled:
     if node.name:
         return latex_name(node.name), _ATOM
     match node.op:
-        case "number":
+        case "number" | "numeral":
             text, binding = _number(node.value)
             text = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", text)
             return text, min(binding, _PRODUCT) if "^" in text else binding

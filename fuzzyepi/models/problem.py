@@ -31,7 +31,7 @@ from fuzzyepi.models.model import Model
 from fuzzyepi.models.schema import Declaration
 from fuzzyepi.models.timeline import DatedTimes, as_numbers, checked_scale, checked_times
 from fuzzyepi.models.viral_load import LOAD
-from fuzzyepi.solvers.batch import RTOL
+from fuzzyepi.solvers.batch import RTOL, Batch
 from fuzzyepi.solvers.status import EXPLANATIONS, SOLVED
 
 MAX_INPUTS = 64
@@ -241,14 +241,19 @@ class Problem:
         batch = self.dynamics.advance(
             inputs, self.initial_states(points), self.start, times, rtol=rtol, keep_going=keep_going
         )
-        if (failed := batch.status != SOLVED).any():
-            if not keep_going:
-                row = np.flatnonzero(np.isin(batch.status, list(EXPLANATIONS)))[0]
-                what, remedy = EXPLANATIONS[batch.status[row]]
-                where = f"at t = {batch.reached[row]:.8g}{self.describe(points[row])}"
-                raise ComputationError(f"{what} {where}. {remedy}.")
-            batch.states[failed] = np.nan
+        if keep_going:
+            batch.states[batch.status != SOLVED] = np.nan
+        else:
+            self.require_solved(batch, points)
         return batch.states
+
+    def require_solved(self, batch: Batch, points: Floats) -> None:
+        """Say what became of the first trajectory that failed, when, and at which inputs."""
+        if (batch.status != SOLVED).any():
+            row = np.flatnonzero(np.isin(batch.status, list(EXPLANATIONS)))[0]
+            what, remedy = EXPLANATIONS[batch.status[row]]
+            where = f"at t = {batch.reached[row]:.8g}{self.describe(points[row])}"
+            raise ComputationError(f"{what} {where}. {remedy}.")
 
     def solve_at(
         self, points: Floats, variables: Ints, times: Floats, rtol: float = RTOL

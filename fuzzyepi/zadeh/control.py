@@ -1,32 +1,45 @@
-"""What it takes to keep R0 below 1 for all inputs that are possible at a level."""
+"""What it takes to end transmission for all inputs that are possible at a level."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from fuzzyepi.analysis.r0.next_generation import NextGeneration, generation_with_warnings
+from fuzzyepi.analysis.r0.next_generation import NextGeneration
+from fuzzyepi.analysis.r0.persistence import JUST_BELOW_ONE, Persistence
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed
+from fuzzyepi.errors import ComputationError, InputError, listed, warn
 from fuzzyepi.expressions.graph import TIME, evaluate, names
 from fuzzyepi.fuzzy.numbers import checked_alphas
 from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.optimize.objective import scalar_objective
-from fuzzyepi.optimize.region import AlphaBox, Region
+from fuzzyepi.optimize.region import AlphaBox
 from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.solvers.bisection import bisect
+from fuzzyepi.zadeh.critical_value import Scan
 from fuzzyepi.zadeh.r0 import R0_TOLERANCE
+from fuzzyepi.zadeh.verdicts import Objections, spread_over
 
-_FACTORS = (1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9, 1e12)
+_KEYS = ("parameter", "direction", "value", "alpha", "r0")
+_SCANNED_POINTS = 18
+_BACKWARD = (
+    "the bifurcation is backward, so R0 below 1 is not enough: the value given is that at which "
+    "the endemic state ends"
+)
+_ENDS_IT = "ends the endemic state, which persists below R0 = 1."
+_NOT_ENOUGH = "But R0 below 1 does not prevent an outbreak here: see the warning."
 
 
 @dataclass(frozen=True)
 class Control(Result):
-    """R0 stays below 1 at level `alpha` while `parameter` is "above" or "below" `value`.
+    """Transmission ends at level `alpha` while `parameter` is "above" or "below" `value`.
 
-    No parameter means the share immunised. `r0` is the highest R0 at that level as things stand.
+    That is where R0 is below 1 or, with a backward bifurcation, below its true threshold. No
+    parameter means the share immunised. `r0` is the highest R0 at that level as things stand.
+    Each of the `notes` is a warning too.
     """
 
     parameter: str | None
@@ -34,115 +47,148 @@ class Control(Result):
     value: float
     alpha: float
     r0: float
+    notes: tuple[str, ...] = ()
+    _words: str = field(default="", repr=False, compare=False)
 
     def _record(self) -> dict[str, Any]:
-        return asdict(self)
+        return {key: getattr(self, key) for key in (*_KEYS, "notes")}
 
     def _table(self) -> Table:
-        return Table(list(self._record()), [astuple(self)])
+        return Table(_KEYS, [[getattr(self, key) for key in _KEYS]])
 
     def _summary(self) -> Summary:
-        return [self._sentence()]
-
-    def _sentence(self) -> str:
-        opening = f"At α = {self.alpha:g}, R0 can be as high as {self.r0:.4g}. "
-        if self.parameter is None and self.value == 0:
-            return opening + "No one needs to be immunised."
-        if self.parameter is None:
-            return opening + f"Immunising more than {100 * self.value:.4g}% keeps it below 1."
-        return (
-            opening + f"It stays below 1 with {self.parameter} {self.direction} {self.value:.6g}."
-        )
+        return [self._words]
 
 
 def control(
     problem: Problem, parameter: str | None, alpha: float, among: Iterable[str] | None
 ) -> Control:
-    alpha = float(checked_alphas(alpha))
     if parameter is not None and among is not None:
         raise InputError("among says whom to immunise, so it does not go with a parameter")
-    generation = generation_with_warnings(problem)
-    now = _highest(generation.r0, AlphaBox(problem.inputs), alpha)
-    if parameter is None:
-        return Control(None, "above", _share_immunised(generation, alpha, among, now), alpha, now)
-    return Control(parameter, *_critical_value(problem, parameter, alpha), alpha, now)
+    plan = _Plan(problem, float(checked_alphas(alpha)))
+    direction, value, answer = plan.immunise(among) if parameter is None else plan.adjust(parameter)
+    for note in plan.notes:
+        warn(note)
+    opening = f"At α = {plan.alpha:g}, {plan.generation.name} can be as high as {plan.now:.4g}."
+    return Control(
+        parameter, direction, value, plan.alpha, plan.now, tuple(plan.notes), f"{opening} {answer}"
+    )
 
 
-def _highest(r0: Callable[[Floats], Floats], region: Region, alpha: float) -> float:
-    objective = scalar_objective(r0, R0_TOLERANCE)
-    return float(region.extremes(objective, np.array([alpha]), lambda *_: "R0").bounds.max())
+class _Plan:
+    """Each way gives a direction, a value and a sentence."""
 
+    def __init__(self, problem: Problem, alpha: float) -> None:
+        self.problem, self.alpha, self.generation = problem, alpha, NextGeneration(problem)
+        self.box = AlphaBox(problem.inputs)
+        self.now, self.worst = self._highest(self.generation.r0, self.box)
+        failures = self.generation.failures or self.generation.cross_check(self.worst[None])
+        self.notes = list(dict.fromkeys([*self.generation.notes, *failures]))
+        self.points = spread_over(self.box, alpha, self.worst)
+        self._is_doubted = bool(failures)
+        if self.now <= 1 and (outbreak := Objections(self.generation, self.points).outbreak):
+            self.notes.append(outbreak)
+            self._is_doubted = True
 
-def _crossing(highest: Callable[[float], float], a: float, b: float) -> float:
-    from scipy.optimize import brentq
+    def _highest(self, r0: Callable[[Floats], Floats], box: AlphaBox) -> tuple[float, Floats]:
+        objective = scalar_objective(r0, R0_TOLERANCE)
+        found = box.extremes(objective, np.array([self.alpha]), lambda *_: "R0")
+        return float(found.bounds[0, 1, 0, 0]), found.points[0, 1, 0, 0]
 
-    return brentq(lambda value: highest(value) - 1, a, b, xtol=1e-14 * max(abs(a), abs(b)))
+    def immunise(self, among: Iterable[str] | None) -> tuple[str, float, str]:
+        from scipy.optimize import brentq
 
+        generation, chosen = self.generation, self._chosen(among)
 
-def _share_immunised(
-    generation: NextGeneration, alpha: float, among: Iterable[str] | None, now: float
-) -> float:
-    susceptible = generation.susceptible
-    if among is None and len({generation.populations[name] for name in susceptible}) > 1:
-        raise InputError(
-            f"{listed(susceptible)} belong to different populations, such as hosts and vectors; "
-            f"say which to immunise with among= (--among {susceptible[0]})"
-        )
-    chosen = list(susceptible if among is None else [among] if isinstance(among, str) else among)
+        def highest(share: float) -> float:
+            return self._highest(lambda points: generation.r0(points, share, chosen), self.box)[0]
 
-    def highest(share: float) -> float:
-        region = AlphaBox(generation.problem.inputs)
-        return _highest(lambda points: generation.r0(points, share, chosen), region, alpha)
+        def persists(share: float) -> bool:
+            scales = generation.exposed(len(self.points), share, chosen)
+            return bool(persistence.holds(self.points, 1.0 if scales is None else scales).any())
 
-    if (least := highest(1)) >= 1:
-        raise ComputationError(
-            f"even with all of {listed(chosen)} immunised, R0 reaches {least:.4g} at α = {alpha:g}"
-        )
-    return _crossing(highest, 0, 1) if now > 1 else 0.0
-
-
-def _critical_value(problem: Problem, parameter: str, alpha: float) -> tuple[str, float]:
-    """The crossing nearest to the present value, found by walking away from it both ways."""
-    present = _present_value(problem, parameter)
-    # Any interval makes the parameter an input; the search then holds it at each trial value.
-    varied = problem.with_values({parameter: interval(present, np.nextafter(present, np.inf))})
-    generation = NextGeneration(varied)
-
-    def highest(value: float) -> float:
-        return _highest(generation.r0, AlphaBox(varied.inputs).with_crisp(parameter, value), alpha)
-
-    def is_safe(value: float) -> bool | None:
-        try:
-            return highest(value) < 1
-        except FuzzyEpiError:  # beyond the values that make sense, such as an efficacy above 1
-            return None
-
-    safe = highest(present) < 1
-    walks = [[present * f for f in _FACTORS], [present / f for f in _FACTORS[:-1]] + [0.0]]
-    if present == 0:
-        walks = [[10.0**power for power in range(-9, 10)]]
-    reached = [present] * len(walks)
-    for trials in zip(*walks, strict=True):
-        for way, trial in enumerate(trials):
-            if np.isnan(last := reached[way]):
-                continue
-            verdict, reached[way] = is_safe(trial), trial
-            if verdict is None:
-                reached[way] = np.nan
-                # Between here and the edge of the meaningful values, the verdict may still change.
-                ends = bisect(lambda value: is_safe(float(value)) == safe, last, trial, 40)
-                trial = float(ends[is_safe(float(ends[1])) is not None])
-                verdict = is_safe(trial)
-            if verdict != safe:
-                return "above" if (trial > last) != safe else "below", _crossing(
-                    highest, last, trial
+        if (least := highest(1)) >= 1:
+            raise ComputationError(
+                f"even with all of {listed(chosen)} immunised, R0 reaches {least:.4g} at "
+                f"α = {self.alpha:g}"
+            )
+        share = brentq(lambda share: highest(share) - 1, 0, 1, xtol=1e-14) if self.now > 1 else 0.0
+        whom = f" of {listed(chosen, 6)}" * (len(generation.susceptible) > 1)
+        persistence, enough = Persistence(generation), 1 - (1 - share) * JUST_BELOW_ONE
+        if persists(enough):
+            if persists(1):
+                raise ComputationError(
+                    f"infection persists even with all of {listed(chosen)} immunised"
                 )
-    if not safe:
-        raise ComputationError(
-            f"no value of {parameter} brings R0 below 1 at α = {alpha:g}; choose another "
-            "parameter, or a higher level"
+            self.notes.append(_BACKWARD)
+            share = float(bisect(lambda share: persists(float(share)), enough, 1.0, 24)[1])
+            return "above", share, f"Immunising more than {100 * share:.4g}%{whom} {_ENDS_IT}"
+        if share:
+            return (
+                "above",
+                share,
+                f"Immunising more than {100 * share:.4g}%{whom} keeps it below 1.",
+            )
+        return "above", 0.0, _NOT_ENOUGH if self._is_doubted else "No one needs to be immunised."
+
+    def _chosen(self, among: Iterable[str] | None) -> list[str]:
+        if among is not None:
+            return [among] if isinstance(among, str) else list(among)
+        susceptible = self.generation.susceptible
+        if not self.generation.are_alike():
+            raise InputError(
+                f"{listed(susceptible)} belong to different populations, such as hosts and "
+                f"vectors; say which to immunise with among= (--among {susceptible[0]})"
+            )
+        return list(susceptible)
+
+    def adjust(self, parameter: str) -> tuple[str, float, str]:
+        present = _present_value(self.problem, parameter)
+        # Any interval makes the parameter an input; it is then held at each trial value.
+        varied = self.problem.with_values(
+            {parameter: interval(present, np.nextafter(present, np.inf))}
         )
-    return "above", 0.0
+        generation, box = NextGeneration(varied), AlphaBox(varied.inputs)
+
+        def highest(value: float) -> tuple[float, Floats]:
+            return self._highest(generation.r0, box.with_crisp(parameter, value))
+
+        points = spread_over(box, self.alpha, highest(present)[1])
+        column = list(varied.inputs).index(parameter)
+        scan = Scan(generation.r0, highest, points[:_SCANNED_POINTS], column)
+        if (found := scan.nearest(present)) is None:
+            if highest(present)[0] >= 1:
+                raise ComputationError(
+                    f"no value of {parameter} brings R0 below 1 at α = {self.alpha:g}; choose "
+                    "another parameter, or a higher level"
+                )
+            self.notes += filter(None, [Objections(self.generation, self.points).endemic])
+            return "above", 0.0, f"It stays below 1 at every value of {parameter}."
+
+        direction, value, limit = found
+        persistence, scan.points = Persistence(generation), np.vstack([scan.points, points])
+        inward = scan.safe_values(found, JUST_BELOW_ONE)
+        if inward and persistence.holds(scan.at(inward[0])).any():
+            self.notes.append(_BACKWARD)
+            value = self._end_of_persistence(persistence, scan, inward, parameter)
+            return direction, value, f"Taking {parameter} {direction} {value:.6g} {_ENDS_IT}"
+        until = "" if limit is None else f", as far as {limit:.6g}"
+        answer = f"It stays below 1 with {parameter} {direction} {value:.6g}{until}."
+        return direction, value, answer + f" {_NOT_ENOUGH}" * self._is_doubted
+
+    def _end_of_persistence(
+        self, persistence: Persistence, scan: Scan, values: list[float], parameter: str
+    ) -> float:
+        def persists(value: float) -> bool:
+            return bool(persistence.holds(scan.at(value)).any())
+
+        for last, trial in pairwise(values):
+            if not persists(trial):
+                return float(bisect(persists, last, trial, 24)[1])
+        raise ComputationError(
+            f"no value of {parameter} ends the endemic state at α = {self.alpha:g}, although some "
+            "bring R0 below 1: the bifurcation is backward; choose another parameter"
+        )
 
 
 def _present_value(problem: Problem, parameter: str) -> float:

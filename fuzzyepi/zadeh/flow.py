@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fuzzyepi.analysis.r0.effective import offering
 from fuzzyepi.arrays import Floats, Ints, Progress
 from fuzzyepi.fuzzy.numbers import alpha_grid
 from fuzzyepi.models.problem import Problem, variable_indices
@@ -58,6 +59,7 @@ def flow_envelope(
     title: str = "",
     progress: Progress | None = None,
 ) -> Envelope:
+    problem = offering(problem, variables)
     chosen = np.array(variable_indices(variables, problem.variables))
     objective, levels = flow_objective(problem, chosen), alpha_grid(alphas)
     check_request(objective, len(levels), len(region.inputs), region.method, region.effort)

@@ -10,22 +10,27 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from fuzzyepi.analysis.load_profile import LoadProfile
-from fuzzyepi.analysis.r0.next_generation import NextGeneration, generation_with_warnings
-from fuzzyepi.errors import ComputationError, InputError, warn
+from fuzzyepi.analysis.network import Network
+from fuzzyepi.analysis.r0.effective import Effective
+from fuzzyepi.analysis.r0.next_generation import NextGeneration
+from fuzzyepi.analysis.r0.periodic import reproduction
+from fuzzyepi.errors import ComputationError, InputError, listed, warn
 from fuzzyepi.expressions.values import crisp
 from fuzzyepi.fuzzy.sugeno import SugenoIntegral, integral_of
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.viral_load import LOAD
 from fuzzyepi.optimize.objective import scalar_objective
-from fuzzyepi.optimize.region import Region
+from fuzzyepi.optimize.region import AlphaBox
 from fuzzyepi.results import Result, Summary, Table
 from fuzzyepi.zadeh.outbreak import FuzzyProblem
 from fuzzyepi.zadeh.quantity import CUT_COLUMNS, FuzzyQuantity
+from fuzzyepi.zadeh.verdicts import Objections, spread_over
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 R0_TOLERANCE = 1e-10
+_DIES_OUT = ", so by this average the disease dies out."
 
 
 class FuzzyR0(FuzzyQuantity):
@@ -37,16 +42,40 @@ class FuzzyR0(FuzzyQuantity):
     _compact = False
 
     def __init__(
-        self, problem: Problem, region: Region, alphas: ArrayLike | None, k: float | None
+        self,
+        problem: Problem,
+        region: AlphaBox,
+        alphas: ArrayLike | None,
+        k: float | None = None,
+        period: float | None = None,
     ) -> None:
         if k is not None and (problem.viral_load is None or crisp(k) <= 0):
             raise InputError("k scales the Sugeno R0: it must be positive, and needs a viral load")
-        self._problem, self._k = problem, k
-        generation = generation_with_warnings(problem)
-        self.central = float(generation.r0(region.centre[None])[0])
+        if period is not None and (period := crisp(period)) <= 0:
+            raise InputError(f"the period must be positive, not {period:g}")
+        self._problem, self._k, self._period = problem, k, period
+        self._generation = generation = reproduction(problem, period)
+        centre = region.centre[None]
+        self.central = float(generation.r0(centre)[0])
         """R0 with each input at the middle of its core."""
-        objective = scalar_objective(generation.r0, R0_TOLERANCE)
-        super().__init__(objective, region, "R0", alphas)
+        state = generation.disease_free(centre)[0].tolist()
+        self.disease_free = dict(zip(problem.compartments, state, strict=True))
+        """The state at which the central R0 is taken."""
+        objective = scalar_objective(generation.r0, R0_TOLERANCE if period is None else 1e-8)
+        super().__init__(objective, region, generation.name, alphas)
+
+        notes, self._objections = list(generation.notes), []
+        if isinstance(generation, NextGeneration):
+            ends = self._found.points[0, ::-1, 0, 0]
+            failures = [] if generation.failures else generation.cross_check(ends)
+            self._objections = [*generation.failures, *failures]
+            if self.support[0] <= 1:
+                points = spread_over(region, 0, region.centre, *ends)
+                self._objections += Objections(generation, points).notes
+        self.notes = tuple(dict.fromkeys(notes + self._objections))
+        """What a reader of this R0 must know. Each is a warning too."""
+        for note in self.notes:
+            warn(note)
 
     @cached_property
     def possibility_above_one(self) -> float:
@@ -65,7 +94,7 @@ class FuzzyR0(FuzzyQuantity):
     def _sugeno(self) -> tuple[float, SugenoIntegral] | None:
         if self._problem.viral_load is None:
             return None
-        profile, load = LoadProfile(self._problem), self._problem.viral_load._number
+        profile, load = LoadProfile(self._problem, self._period), self._problem.viral_load._number
         if self._k is None:
             try:
                 k = 1 / (profile._sets.values.max() or 1.0)
@@ -111,26 +140,52 @@ class FuzzyR0(FuzzyQuantity):
             mark_value(ax, self.sugeno, f"Sugeno R0 = {self.sugeno:.4g}")
         return ax
 
+    def _verdict(self) -> str:
+        possible, certain = self.possibility_above_one > 0, self.necessity_above_one == 1
+        if self._objections:
+            return f"But R0 does not decide here: {'. Also, '.join(self._objections)}."
+        if self._period is not None:
+            which = "all" if certain else "some" if possible else "no"
+            return (
+                f"A small infection grows from one period to the next for {which} possible inputs."
+            )
+        if not possible:
+            return "No possible inputs give an outbreak."
+        if self._generation.at_start:
+            return (
+                f"{'All' if certain else 'Some'} possible inputs let infection grow at the start."
+            )
+        if certain:
+            return "All possible inputs give an outbreak." + self._immunity()
+        if self.central <= 1:
+            return "The central inputs give no outbreak, but other possible ones do."
+        return (
+            "The central inputs give an outbreak, but other possible ones do not."
+            + self._immunity()
+        )
+
+    def _immunity(self) -> str:
+        """R0 is that of a population without the disease, which the scenario's own may not be."""
+        now = Effective(Network(self._problem)).at_start(self._region.centre[None])[0]
+        caveat = (
+            f" That is in the disease-free state: the scenario itself starts at R_eff = {now:.4g}."
+        )
+        return caveat if now < 1 else ""
+
     def _sentences(self) -> list[str]:
         low, high = self.support
-        possibility, necessity = self.possibility_above_one, self.necessity_above_one
-        if possibility == 0:
-            verdict = "No possible inputs give an outbreak."
-        elif necessity == 1:
-            verdict = "All possible inputs give an outbreak."
-        elif self.central <= 1:
-            verdict = "The central inputs give no outbreak, but other possible ones do."
-        else:
-            verdict = "The central inputs give an outbreak, but other possible ones do not."
+        state = listed((f"{k} = {v:.6g}" for k, v in self.disease_free.items() if v), 6)
+        taken = f", where the disease-free state has {state}" if state else ""
         sentences = [
-            f"R0 as a fuzzy number runs from {low:.4g} to {high:.4g}, and is {self.central:.4g} at "
-            f"the central inputs. That it exceeds 1 has possibility {possibility:.3g} and "
-            f"necessity {necessity:.3g}. {verdict}"
+            f"{self.name} as a fuzzy number runs from {low:.4g} to {high:.4g}, and is "
+            f"{self.central:.4g} at the central inputs{taken}. That it exceeds 1 has possibility "
+            f"{self.possibility_above_one:.3g} and necessity {self.necessity_above_one:.3g}. "
+            + self._verdict()
         ]
         if self.sugeno is not None:
             meaning = "It is above 1, so the disease spreads."
             if self.sugeno <= 1:
-                meaning = "It is not above 1, so by this average the disease dies out."
+                meaning = "It is not above 1" + ("." if self._objections else _DIES_OUT)
             elif self.central <= 1:
                 meaning = (
                     "It is above 1 though the central R0 is not: the average patient hides a risk."
@@ -150,6 +205,7 @@ class FuzzyR0(FuzzyQuantity):
     def _record(self) -> dict[str, Any]:
         keys = ["central", "possibility_above_one", "necessity_above_one"]
         keys += ["sugeno", "k", "threshold_index"] * (self._problem.viral_load is not None)
+        keys += ["name", "disease_free", "notes"]
         return super()._record() | {key: getattr(self, key) for key in keys}
 
 

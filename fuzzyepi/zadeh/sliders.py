@@ -106,7 +106,7 @@ class Sliders:
         region = AlphaBox(problem.inputs)
         envelope = flow_envelope(problem, region, _LEVELS)
         try:
-            r0 = FuzzyR0(problem, region, _LEVELS, k=None)
+            r0 = FuzzyR0(problem, region, _LEVELS)
             remarks = r0._sentences()
         except FuzzyEpiError as error:
             r0, remarks = None, [f"No R0: {error}"]

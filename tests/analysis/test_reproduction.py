@@ -229,7 +229,6 @@ LATENT = {"infections": ["S -> R: beta*S*I"], "flows": ["R -> I: R", "I -> : I"]
         ({"flows": [*MASS_ACTION, "I -> R: I"]}, 1, "which terms are new infections"),
         (LATENT | {"infected": "I"}, 1, "must lead into one of the model's infected"),
         (LATENT | {"infected": "R"}, 1, "I can pass the disease on"),
-        (LATENT | {"infected": ["R", "I"]}, "1 + cos(t)", "vary in time"),
         (LATENT | {"infected": ["R", "I"], "disease_free": {"I": 1}}, 1, "must be 0"),
     ],
 )

@@ -18,6 +18,7 @@ from fuzzyepi.analysis.equilibria.stability import (
 )
 from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import listed
+from fuzzyepi.expressions.derivatives import JUST_ABOVE_ZERO
 from fuzzyepi.solvers.bisection import bisect
 
 _ROUNDING = 1e-11  # as a share of the fastest rate
@@ -63,8 +64,15 @@ class Families:
         state = np.array(list(found.state.values()))
         return (state[self._infected].sum(), *-state)
 
+    def _jacobians(self, states: Floats) -> Floats:
+        """At a corner such as that of max(0, I), those of the side on which populations live."""
+        if self._model.has_corners:
+            states = np.where(states == 0, JUST_ABOVE_ZERO, states)
+        slopes = self._model.field(self._known, states)[1]
+        return np.where(np.abs(slopes) < 1e-100, 0, slopes)
+
     def _linearise(self, state: Floats) -> Linearisation | None:
-        slopes = self._model.field(self._known, state[None])[1][0]
+        slopes = self._jacobians(state[None])[0]
         if not np.isfinite(slopes).all():
             return None
         values = self._known | dict(zip(self._model.names, state, strict=True))
@@ -77,7 +85,7 @@ class Families:
     def _flat_directions(self, states: Floats) -> Floats:
         """For each state, in how many directions the rates do not change to first order."""
         sizes = np.where(states != 0, np.abs(states), self._sizes)
-        slopes = np.nan_to_num(self._model.field(self._known, states)[1], posinf=1, neginf=-1)
+        slopes = np.nan_to_num(self._jacobians(states), posinf=1, neginf=-1)
         laws = np.broadcast_to(self._laws, (len(states), *self._laws.shape))
         rows = np.concatenate([slopes, laws], axis=1) * sizes[:, None]
         rows /= np.maximum(np.abs(rows).max(axis=2, keepdims=True, initial=0), 1e-300)
@@ -102,6 +110,8 @@ class Families:
         state = members[offsets.sum(axis=1).argmin()]
         varying = np.ptp(members, axis=0) > 1e-4 * np.abs(members).max(axis=0)
         dimension = int(self._flat_directions(members).min()) if varying.any() else 0
+        if dimension and self._stands_for(state, varying):
+            state = self._preferred
         linear = self._linearise(state)
         stability = self._verdict(state, dimension)
         note = self._describe_family(members, varying, dimension) if dimension else ""
@@ -115,6 +125,11 @@ class Families:
             dimension,
             note,
         )
+
+    def _stands_for(self, member: Floats, varying: Bools) -> bool:
+        """Whether only a total such as R/γ − D/δ keeps the preferred state out of a family."""
+        at_rest = not self._model.field(self._known, self._preferred[None])[0].any()
+        return at_rest and np.allclose(member[~varying], self._preferred[~varying], 1e-9, 0)
 
     def _verdict(self, state: Floats, dimension: int) -> str:
         linear = self._linearise(state)
@@ -158,7 +173,7 @@ class Families:
             if each.dimension or (values == 0).any() or self._model.network.signed.any():
                 return True
             state = np.array(list(each.state.values()))
-            slopes = self._model.field(self._known, state[None])[1][0]
+            slopes = self._jacobians(state[None])[0]
             if not np.isfinite(slopes).all():
                 return True
             invasion = np.linalg.eigvals(slopes[np.ix_(state == 0, state == 0)]).real

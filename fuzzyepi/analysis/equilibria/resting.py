@@ -5,7 +5,7 @@ import numpy as np
 from fuzzyepi.analysis.network import Network, groups
 from fuzzyepi.arrays import Bools
 from fuzzyepi.expressions.derivatives import jacobian
-from fuzzyepi.expressions.graph import names, next_as_present, next_of, substitute
+from fuzzyepi.expressions.graph import names, next_as_present, next_of, substitute, walk
 from fuzzyepi.expressions.matrices import Matrix, VectorField
 from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.models.problem import Problem
@@ -16,7 +16,7 @@ class RestingModel:
 
     def __init__(self, problem: Problem, network: Network) -> None:
         self.problem, self.network = problem, network
-        problem.dynamics.refuse(Trait.TIME_VARYING, "single R0 and no equilibrium")
+        problem.dynamics.refuse(Trait.TIME_VARYING, "equilibrium")
         self.kept = ~network.counters(network.rates, network.laws)
         self.rates = [network.rates[index] for index in np.flatnonzero(self.kept)]
         self.names = network.named(self.kept)
@@ -26,6 +26,7 @@ class RestingModel:
         now = substitute(slopes.values(), next_as_present(network.names))
         self.following = Matrix(dict(zip(slopes, now, strict=True)), *[len(self.names)] * 2)
         self.gaps = problem.dynamics.late_gaps(problem.times)
+        self.has_corners = not all(node.is_smooth for node in walk(self.rates))
         self.strains = self._strains()
 
     def _strains(self) -> Bools:

@@ -10,8 +10,9 @@ from operator import add
 import numpy as np
 
 from fuzzyepi.analysis.network import Network, reachable
-from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.errors import ComputationError, InputError, listed, quoted
+from fuzzyepi.analysis.r0.naive_state import NaiveState
+from fuzzyepi.arrays import Floats
+from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed, quoted
 from fuzzyepi.expressions.derivatives import derivatives
 from fuzzyepi.expressions.graph import (
     TIME,
@@ -28,6 +29,7 @@ from fuzzyepi.expressions.matrices import VectorField
 from fuzzyepi.models.flows import net_rates
 from fuzzyepi.solvers.pseudo_transient import steady_states
 
+_GENERIC_POINTS = 8
 _DECLARE = 'declare the state in the model, as in disease_free = { S = "S + I + R" }'
 
 
@@ -36,22 +38,36 @@ class DiseaseFree:
 
     def __init__(self, network: Network) -> None:
         self._network, self._problem = network, network.problem
+        self.naive = NaiveState(network)
         self.notes: list[str] = []
-        self.homes = _homes(network)
-        """`[i, j]`: whether the members of compartment i go back to the susceptibles j."""
         self.rescaled = np.zeros(len(network.names), bool)
         """The populations that never settle, and are taken at their starting size."""
+        self.drained = np.zeros(len(network.names), bool)
+        """The populations whose susceptibles run out, and are taken before they start to."""
         self._declared = self._read_declaration()
+        self.free = np.zeros(len(network.names), bool)
+        """The compartments whose sizes are found by letting the model settle."""
         if self._declared is not None:
             return
-        rates = self._steadied(_rates_without_disease(network))
-        self.laws = network.probes.laws(rates)
-        self.free = ~network.infected & ~network.counters(rates, self.laws)
-        self.laws = self.laws[self.laws[:, self.free].any(axis=1)]
+        rates = self._steadied(rates_without_disease(network))
+        self._prepare(rates)
+        if self._find_drains():
+            held = zip(rates, self.drained, strict=True)
+            self._prepare([ZERO if drained else rate for rate, drained in held])
+        self.notes += self.naive.notes
+        self._review_centre()
+
+    def _prepare(self, rates: list[Expr]) -> None:
+        network, self.rates = self._network, rates
+        laws = network.probes.laws(rates)
+        self.free = ~network.infected & ~network.counters(rates, laws)
+        # A total that takes in a tally is an accident, so only those among the rest are kept.
         free = np.flatnonzero(self.free)
+        among = network.probes.laws([rates[index] for index in free]) if len(free) else laws[:0, :0]
+        self.laws = np.zeros((len(among), len(rates)))
+        self.laws[:, free] = among
         self._field = VectorField([rates[index] for index in free], network.named(free))
         self._linear = not network.mask(names(*self._field.slopes.values())).any()
-        self._review_centre()
 
     def states(self, points: Floats) -> Floats:
         """A row of compartments for each point."""
@@ -63,7 +79,7 @@ class DiseaseFree:
                 where = self._problem.describe(points[valid.argmin()])
                 raise InputError(f"disease_free: a value is negative or undefined{where}")
             return states
-        states = self._all_susceptible(self._problem.initial_states(points))
+        states = self.naive(points)
         if not self.free.any():
             return states
         sizes = network.sizes(states)
@@ -83,19 +99,44 @@ class DiseaseFree:
             )
         return np.where(np.abs(states) < 1e-18 * sizes, 0.0, states)
 
-    def _all_susceptible(self, initial: Floats) -> Floats:
-        states = np.where(self._network.infected | self.homes.any(axis=1), 0.0, initial)
-        weights = np.abs(self._network.laws).max(axis=0, initial=0)
-        for index in np.flatnonzero(self.homes.any(axis=1)):
-            homes = np.flatnonzero(self.homes[index])
-            moved = initial[:, index, None]
-            if weights[index] and weights[homes].all():
-                moved = moved * (weights[index] / weights[homes])
-            if len(homes) > 1:
-                shares = initial[:, homes] + ~initial[:, homes].any(axis=1, keepdims=True)
-                moved = moved * shares / shares.sum(axis=1, keepdims=True)
-            states[:, homes] += moved
-        return states
+    def _find_drains(self) -> bool:
+        """Look for susceptibles that run out, as under vaccination without births or waning.
+
+        The state at which that ends says nothing of an outbreak on the way there.
+        """
+        network, points = self._network, self._network.probes.points[:_GENERIC_POINTS]
+        try:
+            before, after = self.naive(points), self.states(points)
+        except FuzzyEpiError:  # said again, with the point, when R0 is asked for
+            return False
+        gone = network.susceptible & (after < 1e-9 * before).all(axis=0)
+        if (
+            not gone.any()
+            or (self._exposure(points, after) >= self._exposure(points, before)).any()
+        ):
+            return False
+        for members in network.populations:
+            self.drained[members] = gone[members].any()
+        left = reachable(network.links)[gone].any(axis=0) & ~network.susceptible
+        self.naive = NaiveState(network, left)
+        fills = network.named(self.drained & (after > before).all(axis=0))
+        self.notes.append(
+            f"without the disease {listed(network.named(gone))} runs out, so R0 is taken before "
+            + (
+                f"anyone is vaccinated or otherwise moves on to {listed(fills)}"
+                if fills
+                else "anyone is lost"
+            )
+            + "; the effective R shows how it falls from there"
+        )
+        return True
+
+    def _exposure(self, points: Floats, states: Floats) -> Floats:
+        """How many a few infected would infect in a unit of time."""
+        network = self._network
+        seeded = np.where(network.infected, 1e-9 * network.sizes(self.naive(points)), states)
+        terms = Evaluator(term.rate for term in network.infections)
+        return terms.columns(network.values(points, seeded), len(points)).sum(axis=1)
 
     def _read_declaration(self) -> Evaluator | None:
         """Compartments left out are empty, and those in an expression mean their initial values."""
@@ -138,19 +179,11 @@ class DiseaseFree:
 
     def _review_centre(self) -> None:
         """Note what would make R0 misleading at the central inputs."""
-        network, centre = self._network, self._problem.centre[None]
+        centre = self._problem.centre[None]
         try:
             state = self.states(centre)
         except ComputationError:  # said again, with the point, when R0 is asked for
             return
-        start = self._all_susceptible(self._problem.initial_states(centre))
-        for members in network.populations:
-            members = members[network.susceptible[members]]
-            if state[0, members].sum() < 1e-12 * start[0, members].sum():
-                self.notes.append(
-                    f"without the disease {listed(network.named(members))} runs out, and R0 is "
-                    f"measured once it has; look at the effective R instead, or {_DECLARE}"
-                )
         if not self._linear:
             slopes = self._field(self._problem.symbols(centre), state[:, self.free])[1][0]
             if np.isfinite(slopes).all() and not self.rescaled.any():
@@ -162,23 +195,7 @@ class DiseaseFree:
                     )
 
 
-def _homes(network: Network) -> Bools:
-    """For each compartment that the disease reaches, the nearest naive susceptibles upstream."""
-    reach, susceptible = reachable(network.links), network.susceptible
-    # Those who recovered from one strain and can catch another are susceptible, but not naive.
-    through_disease = reach[:, network.infected] @ reach[network.infected]
-    naive = susceptible & ~(through_disease & ~reach.T)[susceptible].any(axis=0)
-    homes = np.zeros_like(reach)
-    for index in np.flatnonzero(reach[network.infected].any(axis=0) & ~naive):
-        upstream = np.arange(len(reach)) == index
-        if (reach[:, index] & naive).any():
-            while not (upstream & naive).any():
-                upstream |= network.links[:, upstream].any(axis=1)
-            homes[index] = upstream & naive
-    return homes
-
-
-def _rates_without_disease(network: Network) -> list[Expr]:
+def rates_without_disease(network: Network) -> list[Expr]:
     """The rates when no one is infected, and no one becomes so from outside either."""
     model, infected = network.problem.structure, network.named(network.infected)
     if model.by_flows:

@@ -13,18 +13,24 @@ from fuzzyepi.analysis.r0.next_generation import NextGeneration
 from fuzzyepi.errors import InputError
 from fuzzyepi.expressions import algebra
 from fuzzyepi.expressions.algebra import Formula, NoFormula, formulas, tidy
-from fuzzyepi.expressions.derivatives import derivatives
+from fuzzyepi.expressions.derivatives import as_they_leave_zero, derivatives
 from fuzzyepi.expressions.graph import (
     TIME,
     ZERO,
     Evaluator,
     Expr,
+    apply,
+    evaluate,
+    fold,
     names,
     next_as_present,
     next_of,
+    number,
     substitute,
     symbol,
+    walk,
 )
+from fuzzyepi.expressions.operations import Switch
 from fuzzyepi.expressions.printing import as_text
 from fuzzyepi.expressions.values import dependency_order, read_expression
 from fuzzyepi.solvers.matrices import pivots
@@ -42,12 +48,12 @@ def r0_formula(generation: NextGeneration) -> R0Formula | None:
     """None where no short formula comes."""
     if len(generation.transmission.infected) > _MOST_INFECTED or not generation.strains:
         return None
-    number = generation.r0(generation.problem.centre[None])[0]
+    expected = generation.r0(generation.problem.centre[None])[0]
     for solved in (True, False):
         with suppress(NoFormula, InputError, RecursionError):
             derivation = _Derivation(generation)
             formula = derivation.r0(solved)
-            if math.isclose(algebra.value(formula, derivation.values), number, rel_tol=1e-9):
+            if math.isclose(algebra.value(formula, derivation.values), expected, rel_tol=1e-9):
                 used = {each.name for each in formula.free_symbols}
                 meanings = {k: v for k, v in derivation.meanings.items() if k in used}
                 return R0Formula(algebra.text(formula), meanings)
@@ -74,7 +80,7 @@ class _Derivation:
         # Values such as N = S + I + R move with the state, so they are opened; the rest stay names.
         moving = {*problem.compartments, *map(next_of, problem.compartments)}
         given = problem.given["parameters"]
-        self._opened = next_as_present(problem.compartments)
+        self._opened = next_as_present(problem.compartments) | {TIME: number(problem.start)}
         written = {
             name: read_expression(given[name]) if name in given else self._model.definitions[name]
             for name, value in bound.items()
@@ -89,6 +95,16 @@ class _Derivation:
     def _open(self, roots: Sequence[Expr]) -> list[Expr]:
         return substitute(roots, self._opened)
 
+    def _ties_decided(self, roots: Sequence[Expr]) -> list[Expr]:
+        """With each switch that hangs on a trace of infection set as at the central inputs."""
+
+        def visit(node: Expr, args: list[Expr]) -> Expr:
+            if node.switch is Switch.JUMP and any(0 < abs(n.value) < 1e-100 for n in walk([node])):
+                return number(evaluate(node, self.values | self._state))
+            return apply(node.op, *args) if args else node
+
+        return fold(roots, visit)
+
     def r0(self, solved: bool) -> Formula:
         """With the disease-free state `solved` for, or else left as symbols."""
         state = self._disease_free() if solved else {}
@@ -102,7 +118,7 @@ class _Derivation:
     def _radius(self, strain: Sequence[str], state: dict[str, Formula]) -> Formula:
         def slopes(rate: Expr) -> list[Formula]:
             row = [derivatives([rate], name)[0] for name in strain]
-            return formulas(substitute(row, dict.fromkeys(self._infected, ZERO)), state)
+            return formulas(self._ties_decided(as_they_leave_zero(row, self._infected)), state)
 
         gains = dict.fromkeys(strain, ZERO)
         for flow in self._model.infections:
@@ -151,13 +167,14 @@ class _Derivation:
             values = formulas([declared.get(name, ZERO) for name in network.names], start)
             return dict(zip(network.names, values, strict=True))
 
-        empty = set(network.named(network.infected | healthy.homes.any(axis=1)))
+        empty = set(network.named(healthy.naive.emptied))
         while True:
             state = dict.fromkeys(empty, sympy.S.Zero)
             others = [name for name in network.names if name not in self._infected]
             rates = dict(
                 zip(others, formulas([self._rates[n] for n in others], state), strict=True)
             )
+            rates |= dict.fromkeys(network.named(healthy.drained), sympy.S.Zero)
             if not (filling := {name for name in empty if rates.get(name, 0) != 0}):
                 break
             empty -= filling
@@ -187,7 +204,9 @@ class _Derivation:
         """A symbol for what these compartments hold once everyone is susceptible again."""
         network = self._network
         inside = network.mask(members)
-        counted = network.named(inside | self._generation.healthy.homes[:, inside].any(axis=1))
+        counted = network.named(
+            inside | self._generation.healthy.naive.homes[:, inside].any(axis=1)
+        )
         size = sum(self._state[name] for name in members)
         meaning = f"{' + '.join(counted)} at the start"
         if not math.isclose(size, sum(self._initial[name] for name in counted)):

@@ -3,9 +3,10 @@
 import numpy as np
 
 from fuzzyepi.analysis.network import Network, reachable
+from fuzzyepi.arrays import Bools
 from fuzzyepi.errors import InputError, listed, quoted
-from fuzzyepi.expressions.derivatives import jacobian
-from fuzzyepi.expressions.graph import ZERO, names, substitute
+from fuzzyepi.expressions.derivatives import as_they_leave_zero, jacobian
+from fuzzyepi.expressions.graph import names
 
 
 def require_infections(network: Network) -> None:
@@ -53,11 +54,15 @@ def _require_every_carrier(network: Network) -> None:
         )
 
 
+def fed_from_outside(network: Network) -> Bools:
+    """The infected compartments that fill even when no one is infected."""
+    return network.infected & network.probes.nonzero(network.rates, network.named(network.infected))
+
+
 def doubts(network: Network) -> list[str]:
     """What R0 leaves out, or may have counted on the wrong side."""
     notes = []
-    fed = network.infected & network.probes.nonzero(network.rates, network.named(network.infected))
-    if fed.any():
+    if (fed := fed_from_outside(network)).any():
         notes.append(
             f"infection enters {listed(network.named(fed))} even when no one is infected, so no "
             "state is free of the disease; R0 is given without those sources"
@@ -88,7 +93,7 @@ def _unnamed_infections(network: Network) -> list[str]:
         rests = [(name, rest[name]) for name in (*infected, *pool)]
     slopes = jacobian([rate for _, rate in rests], infected)
     owners = [rests[row][0] for row, _ in slopes]
-    mixed = jacobian(substitute(slopes.values(), dict.fromkeys(infected, ZERO)), pool)
+    mixed = jacobian(as_they_leave_zero(slopes.values(), infected), pool)
     values = network.probes(list(mixed.values())) if mixed else np.empty((1, 0))
     rising = (row for (row, _), column in zip(mixed, values.T, strict=True) if (column > 0).all())
     return list(dict.fromkeys(owners[row] for row in rising))

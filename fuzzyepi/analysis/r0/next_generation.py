@@ -5,18 +5,25 @@ Compartmental Epidemic Models".
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.analysis.network import Network
+from fuzzyepi.analysis.r0.cross_check import TinyInfection
 from fuzzyepi.analysis.r0.disease_free import DiseaseFree
 from fuzzyepi.analysis.r0.infection_checks import doubts
 from fuzzyepi.analysis.r0.transmission import Transmission
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import ComputationError, InputError, listed, quoted, suggestion, warn
-from fuzzyepi.expressions.graph import TIME
+from fuzzyepi.errors import (
+    ComputationError,
+    FuzzyEpiError,
+    InputError,
+    listed,
+    quoted,
+    suggestion,
+    warn,
+)
 from fuzzyepi.expressions.matrices import CELLS
 from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.models.problem import Problem
@@ -29,12 +36,14 @@ class NextGeneration:
     """
 
     def __init__(self, problem: Problem, network: Network | None = None) -> None:
-        self.problem, self.network = problem, network or Network(problem)
-        network = self.network
+        self.at_start = Trait.TIME_VARYING in problem.dynamics.traits
+        """Whether the rates vary in time, and are taken as they are at the start."""
+        self.name = "R0 at the start" if self.at_start else "R0"
+        if network is None or self.at_start:
+            network = Network(problem, at_start=True)
+        self.problem, self.network = problem, network
         self.transmission = Transmission(network)
-        problem.dynamics.refuse(Trait.TIME_VARYING, "single R0 and no equilibrium")
         self.healthy = DiseaseFree(network)
-        self.notes = (*doubts(network), *self.healthy.notes)
 
         members = [tuple(network.named(members)) for members in network.populations]
         self.populations = {name: group for group in members for name in group}
@@ -55,6 +64,46 @@ class NextGeneration:
         )
         """The infected compartments of each strain or cycle that has an R of its own."""
 
+        self.failures = self.cross_check(problem.centre[None])
+        self.doubts = (*doubts(network), *self.healthy.notes, *self.failures)
+        """The notes that do not come of holding the rates."""
+        held = (
+            f"the rates vary in time, so this is R0 at the start, with the rates of t = "
+            f"{problem.start:g}; R_eff follows them, and r0 --period takes rates that repeat"
+        )
+        self.notes = (*[held] * self.at_start, *self.doubts)
+
+    def cross_check(self, points: Floats) -> list[str]:
+        """What the model's real rates say against R0 at any of a few points."""
+        try:
+            states, values = self.disease_free(points), self.r0(points)
+        except FuzzyEpiError:  # said again when R0 is asked for
+            return []
+        infection = TinyInfection(self.network)
+        for point, state, r0 in zip(points, states, values, strict=True):
+            if (shown := infection.dissent(point, state, r0)) is not None:
+                return [
+                    f"R0 fails its own check{self.problem.describe(point)}: the next-generation "
+                    f"matrix gives {r0:.4g}, but in the model's rates a tiny infection multiplies "
+                    f"by {shown:.4g} a generation; look for a rate that switches, or is not in "
+                    "proportion to the infected, near zero, and trust `simulate` instead"
+                ]
+        return []
+
+    def are_alike(self) -> bool:
+        """Whether the susceptibles are one population, or groups of one, such as ages.
+
+        Each such group infects its own members, which vectors and their hosts do not both do.
+        """
+        terms, infected = self.network.infections, self.transmission.infected
+        own = {
+            self.populations[terms[row].target]
+            for row, column in self.transmission.slopes
+            if row < len(terms) and infected[column] in self.populations[terms[row].target]
+        }
+        groups = {self.populations[name] for name in self.susceptible}
+        return len(groups) == 1 or groups <= own
+
     def disease_free(self, points: Floats) -> Floats:
         """`states[point, compartment]`."""
         return self.healthy.states(points)
@@ -73,7 +122,7 @@ class NextGeneration:
         self, points: Floats, immunised: ArrayLike = 0.0, among: Iterable[str] | None = None
     ) -> Floats:
         """`[point, strain]`, of which R0 is the largest."""
-        shares = self._exposed(len(points), immunised, among)
+        shares = self.exposed(len(points), immunised, among)
         radii = np.empty((len(points), len(self.strains)))
         chunk = max(1, CELLS // (len(self.network.names) ** 2 + self.transmission.cells))
         for first in range(0, len(points), chunk):
@@ -87,10 +136,10 @@ class NextGeneration:
 
     def matrices(self, points: Floats, shares: Floats | None = None) -> tuple[Floats, Floats]:
         """F and V at each point, over the infected compartments."""
-        values = _values(self.problem, points, self.disease_free(points))
+        values = self.network.values(points, self.disease_free(points))
         return self.transmission.matrices(values, len(points), shares)
 
-    def _exposed(
+    def exposed(
         self, count: int, immunised: ArrayLike, among: Iterable[str] | None
     ) -> Floats | None:
         """`[point, term]`: the share of each new-infection term that remains."""
@@ -134,21 +183,3 @@ def generation_with_warnings(problem: Problem) -> NextGeneration:
     for note in generation.notes:
         warn(note)
     return generation
-
-
-def effective_r(network: Network, point: Floats, times: Floats, states: Floats) -> Floats:
-    """The reproduction number at each of `states[time]`: infinite if infection never ends."""
-    transmission = Transmission(network, ongoing=True)
-    chunk = max(1, CELLS // transmission.cells)
-    radii = []
-    for first in range(0, len(times), chunk):
-        part = slice(first, first + chunk)
-        # The solver's error may leave an exhausted compartment just below zero.
-        sizes = np.where(network.signed, states[part], np.maximum(states[part], 0))
-        values = _values(network.problem, point[None], sizes) | {TIME: times[part]}
-        radii.append(transmission.radii(*transmission.matrices(values, len(sizes))))
-    return np.concatenate(radii).max(axis=1, initial=0.0)
-
-
-def _values(problem: Problem, points: Floats, states: Floats) -> dict[str, Any]:
-    return problem.symbols(points) | dict(zip(problem.compartments, states.T, strict=True))

@@ -12,10 +12,13 @@ import numpy as np
 from fuzzyepi.analysis.network import Network, groups
 from fuzzyepi.analysis.r0.infection_checks import require_infections
 from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.expressions.derivatives import Entries, jacobian
-from fuzzyepi.expressions.graph import ZERO, Expr, apply, fold, substitute, symbol, walk
+from fuzzyepi.expressions.derivatives import Entries, as_they_leave_zero, jacobian
+from fuzzyepi.expressions.graph import Expr, apply, fold, substitute, symbol, walk
 from fuzzyepi.expressions.matrices import Matrix
 from fuzzyepi.solvers.matrices import solve_each
+
+Factor = tuple[Expr, Expr] | None
+"""A part of a rate, and the same part in the varied infected."""
 
 
 class Transmission:
@@ -33,6 +36,8 @@ class Transmission:
         roots = [term.rate for term in terms]
         roots += [network.rates[index] for index in np.flatnonzero(network.infected)]
         slopes = (_per_individual if ongoing else _at_zero)(roots, self.infected, network)
+        self.slopes = slopes
+        """By the infected: those of each new-infection term, then those of their own rates."""
         self._slopes = Matrix(slopes, len(roots), size)
 
         links = np.zeros((size, size), bool)
@@ -106,7 +111,7 @@ def _spectral_radius(matrices: Floats) -> Floats:
 
 def _at_zero(roots: Sequence[Expr], variables: Sequence[str], network: Network) -> Entries:
     slopes = jacobian(roots, variables)
-    values = substitute(slopes.values(), dict.fromkeys(variables, ZERO))
+    values = as_they_leave_zero(slopes.values(), variables)
     present = network.probes.nonzero(values)
     return {at: value for at, value, kept in zip(slopes, values, present, strict=True) if kept}
 
@@ -116,14 +121,33 @@ def _per_individual(roots: Sequence[Expr], infected: Sequence[str], network: Net
     nodes = list(walk(roots))
     vanishes = dict(zip(nodes, ~network.probes.nonzero(nodes, infected), strict=True))
     varied = {name: symbol(f"varied({name})") for name in infected}
+    problem = network.problem
+    sizes = network.sizes(problem.initial_states(problem.centre[None]))[0][network.infected]
+    a_few = {
+        k: apply("max", symbol(k), 1e-9 * size) for k, size in zip(infected, sizes, strict=True)
+    }
 
-    def visit(node: Expr, args: list[Expr]) -> Expr:
+    def visit(node: Expr, below: list[tuple[Expr, Factor]]) -> tuple[Expr, Factor]:
+        """The node as it varies, and its outermost part that is in proportion to the infected."""
+        args, inner = [arg for arg, _ in below], next((part for _, part in below if part), None)
         if not args:
-            return varied.get(node.name, node)
-        if node.op == "div" or (node.op == "mul" and vanishes[node.args[0]]):
-            return apply(node.op, args[0], node.args[1])
-        if node.op == "mul" and vanishes[node.args[1]]:
-            return node.args[0] * args[1]
-        return apply(node.op, *args)
+            result = varied.get(node.name, node)
+        elif node.op == "div" or (node.op == "mul" and vanishes[node.args[0]]):
+            result = apply(node.op, args[0], node.args[1])
+        elif node.op == "mul" and vanishes[node.args[1]]:
+            result = node.args[0] * args[1]
+        elif vanishes[node] and inner and not _is_sum_of(node, vanishes):
+            # Such as I^2, min(I, beds) or 1 - exp(-k*I): the whole, shared out among its I.
+            result = inner[1] * substitute([node / inner[0]], a_few)[0]
+        else:
+            result = apply(node.op, *args)
+        return result, (node, result) if vanishes[node] and (
+            inner or node.name in varied
+        ) else inner
 
-    return _at_zero(fold(roots, visit), [each.name for each in varied.values()], network)
+    linear = [result for result, _ in fold(roots, visit)]
+    return _at_zero(linear, [each.name for each in varied.values()], network)
+
+
+def _is_sum_of(node: Expr, vanishes: Mapping[Expr, bool]) -> bool:
+    return node.op in ("add", "sub", "neg") and all(vanishes[arg] for arg in node.args)
