@@ -2,23 +2,31 @@
 
 import functools
 import logging
+import re
 import sys
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
 
+from fuzzyepi.errors import InputError
+
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but fuzzyepi's solvers exist only as compiled code; unset it"
+    )
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_helper_modules: set[str] = set()
+_IMPORT = re.compile(r"^from (fuzzyepi[\w.]*) import (\w*)", re.MULTILINE)
 _kernels: set[Any] = set()
 
 
 def helper(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that only kernels call."""
-    _helper_modules.add(function.__module__)
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
 
 
@@ -27,10 +35,11 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
 
     numba caches beside the source, or in the user's cache folder where that is read-only.
     """
-    # numba notices changes to the kernel's own file only, so the cache name covers its helpers'.
-    function.__qualname__ += f"_{_checksum(function):08x}"
+    # numba notices changes to the kernel's own file only, so the cache name covers its imports.
+    function.__qualname__ += f"_{_checksum(function.__module__):08x}"
     try:
         compiled = numba.njit(cache=True, **_OPTIONS, **options)(function)
+        _mend_when_damaged(compiled._cache)
     except RuntimeError:  # no writable folder at all: compile once a process
         compiled = numba.njit(**_OPTIONS, **options)(function)
     _kernels.add(compiled)
@@ -43,19 +52,35 @@ inline_helper = functools.partial(helper, _nrt=False, forceinline=True)
 lean_kernel = functools.partial(kernel, _nrt=False)
 
 
-def _checksum(function: Callable[..., Any]) -> int:
-    """A checksum of the sibling modules from which a kernel's module imports, however deeply."""
-    package = function.__module__.rpartition(".")[0] + "."
-    found, pending = {function.__module__}, [function.__module__]
+def _mend_when_damaged(cache: Any) -> None:
+    """Have a cache start afresh if it cannot be read, and go without if it cannot be written."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_forget(*key: Any) -> Any:
+        try:
+            return load(*key)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                cache.flush()
+            return None
+
+    def save_if_possible(*entry: Any) -> None:
+        with suppress(Exception):
+            save(*entry)
+
+    cache.load_overload, cache.save_overload = load_or_forget, save_if_possible
+
+
+def _checksum(module: str) -> int:
+    """A checksum of the modules of ours that a module imports from, however deeply."""
+    found, pending = {}, [module]
     while pending:
-        for value in list(vars(sys.modules[pending.pop()]).values()):
-            name = getattr(value, "__module__", None) or getattr(value, "__name__", None)
-            ours = isinstance(name, str) and (name.startswith(package) or name in _helper_modules)
-            if ours and name not in found:
-                found.add(str(name))
-                pending.append(str(name))
-    files = (sys.modules[name].__file__ for name in sorted(found))
-    return zlib.crc32(b"".join(Path(file).read_bytes() for file in files if file))
+        name = pending.pop()
+        if name not in found and (file := getattr(sys.modules.get(name), "__file__", None)):
+            found[name] = Path(file).read_bytes()
+            for home, first in _IMPORT.findall(found[name].decode()):
+                pending += [home, f"{home}.{first}"]
+    return zlib.crc32(b"".join(found[name] for name in sorted(found)))
 
 
 class _Announcer(event.Listener):

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fuzzyepi.analysis.r0.effective import effective_trajectory, offering
 from fuzzyepi.errors import InputError, located, quoted
-from fuzzyepi.expressions.values import Value
+from fuzzyepi.expressions.values import Value, entries
 from fuzzyepi.files.toml import write_toml
 from fuzzyepi.fitting.fittable import Fittable
 from fuzzyepi.models.dynamics.base import Trait
@@ -158,7 +158,7 @@ class Scenario(Fittable, Shown):
     def with_values(self, values: Mapping[str, Value] | None = None, /, **more: Value) -> Scenario:
         """A copy in which some parameters, initial values, the load `v` or the `order` differ."""
         changed = object.__new__(Scenario)
-        changed._problem = self._problem.with_values({**(values or {}), **more})
+        changed._problem = self._problem.with_values(entries(values, "values") | more)
         changed.title = self.title
         return changed
 

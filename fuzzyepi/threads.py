@@ -9,6 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.machine import usable_cores
 
 _chosen: int | None = None
 
@@ -31,9 +32,7 @@ def thread_count() -> int:
                 f"FUZZYEPI_THREADS must be a whole number from 1 up, not {quoted(setting)}"
             )
         return int(setting)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return usable_cores()
 
 
 def run_split(work: Callable[[int, int], object], count: int, grain: int) -> None:

@@ -67,3 +67,9 @@ def samples():
 @pytest.fixture(scope="session")
 def growth(samples):
     return fe.load_rules(samples / "growth.rules")
+
+
+@pytest.fixture(scope="session")
+def hard(data):
+    """The file of a model on which a careless method gives a plausible wrong number."""
+    return lambda name: data / "models" / f"{name}.toml"

@@ -1,29 +1,33 @@
-"""The highest point of a solution, wherever it falls between the output times."""
+"""The highest point of a solution, wherever it falls between the output times.
+
+The solution is read at the solver's own steps, on both sides of every switch, and in between. Each
+local maximum that may be the highest is then narrowed by repeated subdivision, which unlike Brent's
+method also finds a peak on a kink or a jump.
+"""
 
 import numpy as np
 
-from fuzzyepi.arrays import Bools, Floats
+from fuzzyepi.arrays import Bools, Floats, Ints
+from fuzzyepi.expressions.graph import TIME, names
+from fuzzyepi.expressions.switches import Switches
 from fuzzyepi.models.problem import Problem
 
-_SCAN_POINTS = 801
+_WITHIN_A_STEP = np.arange(1, 4) / 3
 _ZOOM = np.linspace(0, 1, 33)
 _FLAT = 1e-8
-_CELLS = 4_000_000
+_CELLS = 2_000_000
+_FIRST_CHUNK = 32
 
 
 class Peaks:
-    """Scans a variable over the time span, and zooms in on each hill that may be the highest."""
-
     def __init__(self, problem: Problem, variable: str) -> None:
         self._problem, self._index = problem, problem.index(variable)
-        start, end = problem.start, problem.times[-1]
-        count = max(_SCAN_POINTS, len(problem.times))
-        self._times = problem.dynamics.times(start, end, count)
-        if (joined := problem.dynamics.joined(self._times)) is None:
-            joined = np.ones(count - 1, bool)
-        # Each scanned time's neighbours, unless a gap of the time scale lies between.
-        moments = np.arange(len(self._times))
-        self._before, self._after = moments - np.r_[0, joined], moments + np.r_[joined, 0]
+        self._start, self._end = problem.start, float(problem.times[-1])
+        own = [problem.outputs[variable]] if variable in problem.outputs else []
+        self._switches = Switches([*problem.rates.values(), *own], problem.compartments)
+        # The solver does not feel how an output itself varies in time.
+        count = max(2049, len(problem.times)) if TIME in names(*own) else 17
+        self._even = np.linspace(self._start, self._end, count)
 
     def heights(self, points: Floats) -> Floats:
         return self.of(points)[0]
@@ -32,34 +36,56 @@ class Peaks:
         return self.of(points)[1]
 
     def of(self, points: Floats) -> Floats:
-        chunk = max(1, _CELLS // (len(self._times) * len(self._problem.variables)))
-        parts = [self._of(points[first : first + chunk]) for first in range(0, len(points), chunk)]
-        return np.hstack([np.empty((2, 0)), *parts])
+        """The heights, then the times."""
+        parts, done, chunk = [np.empty((2, 0))], 0, _FIRST_CHUNK
+        while done < len(points):
+            some = points[done : done + chunk]
+            parts.append(self._highest(some, times := self._readings(some)))
+            done += chunk
+            chunk = max(1, _CELLS // (times.shape[1] * len(self._problem.variables)))
+        return np.hstack(parts)
 
-    def _of(self, points: Floats) -> Floats:
-        curves = self._problem.solve(points, self._times)[:, self._index]
-        row, moment = np.nonzero(self._may_be_highest(curves))
-        brackets = self._times[self._before[moment]], self._times[self._after[moment]]
-        height, time = self._zoom(points[row], *brackets)
+    def _readings(self, points: Floats) -> Floats:
+        """Rising times for each point, padded with the end."""
+        problem, start, end = self._problem, self._start, self._end
+        inputs, count = problem.symbols(points), len(points)
+        knots = problem.dynamics.knots(inputs, problem.initial_states(points), start, end)
+        knots = np.sort(np.c_[np.full(count, start), knots], axis=1)
+        inner = knots[:, :-1, None] + np.diff(knots)[:, :, None] * _WITHIN_A_STEP[:-1]
+        switches = self._switches.between(inputs, start, end)
+        margin = 1e-12 * np.abs(np.minimum(switches, end))
+        parts = knots, inner.reshape(count, -1), switches - margin, switches + margin, self._even
+        times = np.hstack([np.broadcast_to(part, (count, part.shape[-1])) for part in parts])
+        times = np.sort(problem.dynamics.nearest_times(np.clip(times, start, end)), axis=1)
+        times[:, 1:][np.diff(times) == 0] = end
+        return np.sort(times, axis=1)[:, : 1 + (times < end).sum(axis=1).max()]
+
+    def _highest(self, points: Floats, times: Floats) -> Floats:
+        curves = self._problem.solve(points, times)[:, self._index]
+        before, after = self._neighbours(times)
+        row, moment = np.nonzero(_may_be_highest(curves, before, after))
+        low, high = (times[row, near[row, near[row, moment]]] for near in (before, after))
+        height, time = self._zoom(points[row], low, high)
+        # A reading on the very edge of a jump can be higher than anything that the zoom meets.
+        read = curves[row, moment] > height + _FLAT * np.abs(height)
+        height[read], time[read] = curves[row, moment][read], times[row, moment][read]
         order = np.lexsort((-height, row))
         best = order[np.searchsorted(row[order], np.arange(len(points)))]
-        height, time = height[best], time[best]
+        height, time = np.maximum(height[best], curves.max(axis=1)), time[best]
         # On a curve that has levelled off, only the solver's error would pick the time.
-        for end in (-1, 0):
-            time[curves[:, end] >= height - _FLAT / 10 * np.abs(height)] = self._times[end]
+        for end, moment_of_end in ((-1, self._end), (0, self._start)):
+            time[curves[:, end] >= height - _FLAT / 10 * np.abs(height)] = moment_of_end
         return np.array([height, time])
 
-    def _may_be_highest(self, curves: Floats) -> Bools:
-        before, after = curves[:, self._before], curves[:, self._after]
-        drop = curves - np.minimum(before, after)
-        top = curves.max(axis=1, keepdims=True)
-        hills = (curves > before) & (curves >= after) & (curves + drop >= top)
-        hills &= drop > _FLAT * np.abs(top)
-        hills[np.arange(len(curves)), curves.argmax(axis=1)] = True
-        return hills
+    def _neighbours(self, times: Floats) -> tuple[Ints, Ints]:
+        """The reading before and after each, or itself where a gap of a time scale lies between."""
+        joined = self._problem.dynamics.joined(times)
+        joined = np.diff(times) > 0 if joined is None else joined
+        moments, edge = np.arange(times.shape[1]), np.zeros((len(times), 1), int)
+        return moments - np.c_[edge, joined], moments + np.c_[joined, edge]
 
     def _zoom(self, points: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """Narrow each bracket until its top is flat, which also finds a peak on a kink or jump."""
+        """Narrow each bracket until its top is flat."""
         height, time = np.empty((2, len(points)))
         rows = np.arange(len(points))
         while len(rows):
@@ -73,6 +99,22 @@ class Peaks:
             vertex = np.divide(rise - fall, rise + fall, out=np.zeros(len(rows)), where=inside)
             time[rows] = times[each, top] + vertex * (high - low) / 4
             sharp = np.maximum(rise, fall) > _FLAT * np.abs(height[rows])
-            sharp &= high - low > 1e-13 * np.abs(self._times).max()
+            sharp &= high - low > 1e-18 * (self._end - self._start)
+            sharp &= high - low > 1e-13 * np.maximum(np.abs(low), np.abs(high))
             rows, low, high = rows[sharp], low[sharp], high[sharp]
         return height, time
+
+
+def _may_be_highest(curves: Floats, before: Ints, after: Ints) -> Bools:
+    """The local maxima that could pass the highest reading by rising as far as they fall."""
+
+    def at(moments: Ints) -> Floats:
+        return np.take_along_axis(curves, moments, axis=1)
+
+    # Two readings may all but coincide, so the fall is measured to the next but one.
+    further = (np.take_along_axis(near, near, axis=1) for near in (before, after))
+    drop, top = curves - np.minimum(*map(at, further)), curves.max(axis=1, keepdims=True)
+    hills = (curves > at(before)) & (curves >= at(after)) & (curves + drop >= top)
+    hills &= drop > _FLAT * np.abs(top)
+    hills[np.arange(len(curves)), curves.argmax(axis=1)] = True
+    return hills

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fuzzyepi.cli.options import JsonFlag, PlotFile
+from fuzzyepi.cli.options import JsonFlag, PlotFile, table_destination
 from fuzzyepi.cli.output import deliver, say
 from fuzzyepi.errors import InputError
+from fuzzyepi.files.writing import write_text
 
 
 def models(
@@ -34,8 +36,22 @@ def models(
 
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A model that `models` lists.")],
+    save: Annotated[
+        Path | None,
+        typer.Option(
+            "--save",
+            "-o",
+            metavar="FILE",
+            help="Write it here.  [default: standard output]",
+            callback=table_destination,
+        ),
+    ] = None,
 ) -> None:
-    """Write a commented, runnable scenario to standard output."""
+    """Write a commented, runnable scenario."""
     from fuzzyepi.models.catalogue import entry
 
-    say(entry(name).text.rstrip("\n"))
+    if save is None or str(save) == "-":
+        say(entry(name).text.rstrip("\n"))
+    else:
+        write_text(save, entry(name).text)
+        say(f"Wrote {save}", aside=True)

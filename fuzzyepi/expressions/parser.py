@@ -8,6 +8,7 @@ import math
 import re
 import unicodedata
 from functools import reduce
+from itertools import accumulate, takewhile
 from typing import NamedTuple, NoReturn
 
 from fuzzyepi.errors import InputError, listed, nearest, quoted, suggestion
@@ -33,6 +34,25 @@ CONSTANTS = {"pi": number(math.pi)}
 FUZZY_SHAPES = ("tri", "trap", "interval", "gauss")
 _FUNCTIONS = (*FUNCTIONS, "next")
 _OTHER_SPELLINGS = {other: name for name, each in FUNCTIONS.items() for other in each.elsewhere}
+_NO_DELAY = (
+    "a value at another time is not available; for a delay, pass through a chain of compartments"
+)
+_LACKING = {
+    "if ifelse iif se where piecewise": (
+        "for b until t = 30 and a from then on, write b + (a - b)*step(t - 30)"
+    ),
+    "mod rem fmod floor ceil round": (
+        "for the first w of every T, write step(cos(pi*(2*t - w)/T) - cos(pi*w/T))"
+    ),
+    "interp interp1 interp1d approx spline": (
+        "for a line from a at t = 10 to b at 30, write a + (b - a)*min(1, max(0, (t - 10)/20))"
+    ),
+    "delay lag": _NO_DELAY,
+    "pow power": "write a^b",
+    "log10 log2": "write log(x)/log(10), or another base",
+    "tan": "write sin(x)/cos(x)",
+    "sum": "write the terms out, as in S + I + R",
+}
 _OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 # What a word processor or a PDF puts in place of the plain signs.
 _TYPOGRAPHY = str.maketrans("−–×·⋅÷", "--***/")
@@ -189,18 +209,32 @@ class _Parser:
         self.close()
         return found
 
+    def advice(self, function: str) -> str:
+        """What may have been meant by calling a name. A product is offered only if one fits."""
+        for words, advice in _LACKING.items():
+            if function.lower() in words.split():
+                return f"; {advice}"
+        rest = [each.text for each in self.tokens[self.position :]]
+        depths = accumulate((text == "(") - (text == ")") for text in rest)
+        inside = list(takewhile(lambda pair: pair[1], zip(rest, depths, strict=True)))[1:]
+        meant, known = _OTHER_SPELLINGS.get(function, function), _FUNCTIONS + FUZZY_SHAPES
+        if function.lower().startswith(("tri", "trap")) and not nearest(meant, known):
+            meant, known = function[:4], FUZZY_SHAPES
+        if len(function) > 1 and nearest(meant, known):
+            return suggestion(meant, known)
+        if inside == [(TIME, 1)]:
+            return f"; write just {function}, which is its value at the present time"
+        if inside[:2] in ([(TIME, 1), ("-", 1)], [(TIME, 1), ("+", 1)]):
+            return f"; {_NO_DELAY}"
+        product = f", or {function}*(…) for a product" * ((",", 1) not in inside)
+        return f"; expected one of {listed(known, 20)}{product}"
+
     def call(self, token: _Token) -> Expr:
         function = token.text
         if function.lower() in FUZZY_SHAPES:
             self.refuse_fuzzy(token)
         if function not in _FUNCTIONS:
-            meant = _OTHER_SPELLINGS.get(function, function)
-            known = _FUNCTIONS + FUZZY_SHAPES
-            if function.lower().startswith(("tri", "trap")) and not nearest(meant, known):
-                meant, known = function[:4], FUZZY_SHAPES
-            choices = f"; expected one of {listed(known)}, or {function}*(…) for a product"
-            hint = suggestion(meant, known, otherwise=choices)
-            self.fail(token, f"unknown function {quoted(function)}{hint}")
+            self.fail(token, f"unknown function {quoted(function)}{self.advice(function)}")
         args = self.arguments()
         hint = f"; {DECIMAL_HINT}" if self.has_tight_comma else ""
         if function != "next" and FUNCTIONS[function].variadic:

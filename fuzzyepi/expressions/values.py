@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.expressions.graph import Expr, names, number, substitute
 from fuzzyepi.expressions.parser import (
@@ -17,7 +15,7 @@ from fuzzyepi.expressions.parser import (
     parse,
     parse_fuzzy,
 )
-from fuzzyepi.fuzzy.numbers import FuzzyNumber
+from fuzzyepi.fuzzy.numbers import FuzzyNumber, plain_number
 from fuzzyepi.fuzzy.standard import from_cuts, gauss, interval, trap, tri
 
 Value = float | str | FuzzyNumber
@@ -74,11 +72,8 @@ def read_expression(value: object) -> Expr:
     """A number, or the text of an expression."""
     if isinstance(value, str):
         return parse(value)
-    if (
-        isinstance(value, int | float | np.integer | np.floating)
-        and not isinstance(value, bool)
-        and -1e308 < value < 1e308
-    ):
+    value = plain_number(value)
+    if isinstance(value, int | float) and not isinstance(value, bool) and -1e308 < value < 1e308:
         return number(float(value))
     hint = ""
     if isinstance(value, list | tuple):
@@ -103,14 +98,22 @@ def crisp(value: object) -> float:
     return constant(value) if isinstance(value, str) else read_expression(value).value
 
 
-def table(given: object, key: str, read: Callable[[object], Any]) -> dict[str, Any]:
-    """A mapping of checked names to what `read` makes of each value."""
+def entries(given: Any, key: str) -> dict[Any, Any]:
+    """A mapping, or anything with its `items`, such as a pandas Series."""
     if given is None:
         return {}
-    if not isinstance(given, Mapping):
+    if not callable(getattr(given, "items", None)):
         raise InputError(f"{key}: expected a table of name = value, found {quoted(given)}")
+    found = dict(pairs := list(given.items()))
+    if len(found) < len(pairs):
+        raise InputError(f"{key}: a name is given twice; keep one")
+    return {name: plain_number(value) for name, value in found.items()}
+
+
+def table(given: object, key: str, read: Callable[[object], Any]) -> dict[str, Any]:
+    """A mapping of checked names to what `read` makes of each value."""
     found = {}
-    for name, value in given.items():
+    for name, value in entries(given, key).items():
         with located(key):
             name = checked_name(name)
         with located(f"{key}.{name}"):

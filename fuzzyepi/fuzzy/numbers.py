@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +42,10 @@ def alpha_grid(alphas: ArrayLike | None) -> Floats:
     return levels
 
 
+class _NoArithmetic(InputError, TypeError):
+    pass
+
+
 class FuzzyNumber(Shown):
     """A vaguely known number. Its α-cut is the interval of values with membership at least α."""
 
@@ -68,6 +74,17 @@ class FuzzyNumber(Shown):
     def _plain(self) -> Any:
         """The number exactly, as a scenario file writes it; None if it cannot."""
         return None
+
+    def _refuse_arithmetic(self, *_: Any, **__: Any) -> NoReturn:
+        raise _NoArithmetic(
+            f"{self!r} is a fuzzy number, and step-by-step arithmetic would forget which values "
+            "vary together. For a result, use extend(lambda x: x + 1, number). In a scenario, name "
+            'it and tie other values to it by an expression, as in {"I": number, "S": "1 - I"}'
+        )
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = _refuse_arithmetic
+    __truediv__ = __rtruediv__ = __pow__ = __rpow__ = __abs__ = __float__ = _refuse_arithmetic
+    __lt__ = __le__ = __gt__ = __ge__ = __array_ufunc__ = _refuse_arithmetic
 
     def cut(self, alpha: ArrayLike) -> tuple[Any, Any]:
         """`(lower, upper)` at a level, or at an array of levels. Level 0 is the closed support."""
@@ -125,7 +142,15 @@ class FuzzyNumber(Shown):
         return [repr(self), Table(["α", "lower", "upper"], rows)]
 
 
+def plain_number(value: Any) -> Any:
+    """A number of numpy's, a 0-d array, a fraction or a decimal as Python's own; else as it is."""
+    if isinstance(value, np.ndarray | np.number) and value.ndim == 0 and value.dtype.kind in "iuf":
+        return value.item()
+    return float(value) if isinstance(value, Fraction | Decimal) else value
+
+
 def finite(value: object, what: str) -> float:
+    value = plain_number(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{what} must be a finite number, not {quoted(value)}")
     return float(value)

@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from fuzzyepi.errors import InputError
 from fuzzyepi.expressions.graph import Expr
-from fuzzyepi.expressions.parser import checked_name
 from fuzzyepi.models import display
-from fuzzyepi.models.flows import texts
 from fuzzyepi.models.structure import Structure, read_structure
 
 if TYPE_CHECKING:
@@ -30,6 +26,9 @@ class Model:
     `definitions` name expressions, such as N = "S + I + R"; a scenario's parameters override them.
     `compartments` fixes the order, and `signed` lists those that may be negative.
     """
+
+    _traced: Callable[..., Any] | None = None
+    """The function of which the rates are a trace."""
 
     def __init__(
         self,
@@ -82,30 +81,29 @@ class Model:
     ) -> Model:
         """A model from `function(t, y, *parameters)`, as `solve_ivp` takes it.
 
-        The parameters are named after the function's arguments unless listed. A function of plain
-        arithmetic is compiled like any model; any other is solved by SciPy, which is much slower.
-        Other keywords, such as `infected`, are those of `Model`.
+        The parameters are named after the function's arguments unless listed, and a default that
+        is a number is the parameter's value unless a scenario gives another. A function of
+        arithmetic and comparisons is compiled like any model; any other is solved by SciPy, which
+        is much slower. Other keywords, such as `infected`, are those of `Model`.
         """
-        from fuzzyepi.models.tracing import argument_names, trace
+        from fuzzyepi.models.functions import function_structure
 
-        compartments = texts(compartments, "compartments")
-        given = argument_names(function) if parameters is None else texts(parameters, "parameters")
-        everything = [checked_name(name) for name in (*compartments, *given)]
-        if len(set(everything)) < len(everything):
-            raise InputError("each compartment and parameter of the function needs its own name")
-        blank = cls(
-            equations=dict.fromkeys(compartments, 0),
+        structure, called = function_structure(
+            function,
+            compartments,
+            parameters,
             infections=infections,
             infected=infected,
             disease_free=disease_free,
             definitions=definitions,
             signed=signed,
-        )._structure
-        written = {key: value for key, value in blank.written.items() if key != "equations"}
-        blank = replace(blank, written=written, function_parameters=given)
-        if rates := trace(function, compartments, given):
-            return cls._of(replace(blank, rates=dict(zip(compartments, rates, strict=True))))
-        return cls._of(replace(blank, function=function))
+        )
+        model = cls._of(structure)
+        model._traced = None if structure.function else called
+        return model
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_structure": self._structure}  # a traced function need not be picklable
 
     @property
     def compartments(self) -> tuple[str, ...]:

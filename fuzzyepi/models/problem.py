@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fuzzyepi.errors import ComputationError, InputError, located, quoted, sugge
 from fuzzyepi.expressions.bindings import input_symbol
 from fuzzyepi.expressions.graph import (
     TIME,
+    ZERO,
     Evaluator,
     Expr,
     names,
@@ -22,7 +24,8 @@ from fuzzyepi.expressions.graph import (
     substitute,
     symbol,
 )
-from fuzzyepi.expressions.values import Value, expression_table, read_value, table
+from fuzzyepi.expressions.sliding import Sliding
+from fuzzyepi.expressions.values import Value, entries, expression_table, read_value, table
 from fuzzyepi.models.bindings import bind_model
 from fuzzyepi.models.dynamics.base import Dynamics, Trait
 from fuzzyepi.models.dynamics.compiled import CompiledDynamics
@@ -79,9 +82,9 @@ class Problem:
         if self.viral_load is not None:
             sections["viral_load"] = {LOAD: self.viral_load._number, **self.viral_load._rates}
         self.given = given | {
-            "parameters": dict(given["parameters"] or {}),
-            "initial": dict(given["initial"] or {}),
-            "outputs": dict(given["outputs"] or {}),
+            "parameters": entries(given["parameters"], "parameters"),
+            "initial": entries(given["initial"], "initial"),
+            "outputs": entries(given["outputs"], "outputs"),
             "time": DatedTimes(self.times, self.calendar) if self.calendar else self.times,
             "unit": unit,
             "scale": scale,
@@ -92,13 +95,20 @@ class Problem:
             raise InputError(f"at most {MAX_INPUTS} inputs may be fuzzy, not {len(self.inputs)}")
         self.compartments = model.compartments
         self.variables = (*self.compartments, *sections["outputs"])
+        self._initial = Evaluator(self.bindings.initial.values())
+        if (function := self.model._traced) and not self._agrees_with(function):
+            blank = dict.fromkeys(self.compartments, ZERO)
+            self.structure = model = replace(model, rates=blank, function=function)
         self.rates = dict(zip(self.compartments, self.resolve(model.rates.values()), strict=True))
         """The derivatives, in terms of the compartments, time and the input symbols."""
         self.order = self.bindings.values["order"] if order is not None else None
-        columns = [self.bindings.values[name] for name in sections["outputs"]]
+        self.outputs = {name: self.bindings.values[name] for name in sections["outputs"]}
+        flowing = substitute(self.rates.values(), next_as_present(self.compartments))
+        self._flowing = dict(zip(self.compartments, flowing, strict=True))
+        self.sliding = Sliding(self._flowing)
+        columns = self.sliding(list(self.outputs.values()))
         self._outputs = Evaluator(columns)
         self._outputs_look_ahead = bool({*map(next_of, self.compartments)} & {*names(*columns)})
-        self._initial = Evaluator(self.bindings.initial.values())
         self._check_supports()
         self.dynamics = self._build_dynamics()
 
@@ -130,6 +140,17 @@ class Problem:
         """Expressions in the user's names, rewritten in compartments, time and input symbols."""
         return substitute(expressions, self.bindings.values)
 
+    def _agrees_with(self, function: Callable[..., Any]) -> bool:
+        """Whether a trace holds at this problem's own values and times too."""
+        from fuzzyepi.models.tracing import agree
+
+        times = self.times[:: 1 + len(self.times) // 200]
+        known: dict[str, Any] = {**self.symbols(self.centre[None]), TIME: times}
+        known |= dict(zip(self.compartments, self._initial(known), strict=True))
+        order = [TIME, *self.compartments, *self.structure.function_parameters]
+        cases = Evaluator(self.resolve(map(symbol, order))).columns(known, len(times))
+        return agree(function, list(self.structure.rates.values()), order, cases)
+
     def _build_dynamics(self) -> Dynamics:
         scale = self.given["scale"]
         if self.structure.function is not None:
@@ -137,12 +158,11 @@ class Problem:
             ordinary = self.order is None and scale is None
             if not ordinary or {TIME, *self.compartments} & set(names(*given)):
                 raise InputError(
-                    "a function that is more than plain arithmetic takes constant parameters and "
+                    "a Python function that cannot be compiled takes constant parameters and "
                     "ordinary time only; declare the model by flows or equations instead"
                 )
             return FunctionDynamics(self.structure.function, given, self.times)
-        now = next_as_present(self.compartments)
-        rates = dict(zip(self.rates, substitute(self.rates.values(), now), strict=True))
+        rates = dict(zip(self.rates, self.sliding(list(self._flowing.values())), strict=True))
         flow = CompiledDynamics(rates, (self.start, float(self.times[-1])), self.order)
         if scale is None:
             return flow

@@ -37,5 +37,5 @@ def _or_example(path: Path) -> Path:
         return examples[path.name]
     raise InputError(
         f"{path}: no such file or bundled example{suggestion(path.name, sorted(examples))} "
-        "(`fuzzyepi new NAME > FILE` writes a scenario for a catalogue model)"
+        "(`fuzzyepi new NAME -o FILE` writes a scenario for a catalogue model)"
     )

@@ -127,7 +127,7 @@ def _plain_model(model: Model) -> dict[str, Any]:
     structure = model._structure
     if structure.function is not None:
         raise InputError(
-            "a model that is a Python function of more than plain arithmetic cannot be written to "
+            "a model that is a Python function that cannot be compiled cannot be written to "
             "a file; declare it by flows or equations"
         )
     if structure.by_flows or "equations" in structure.written:

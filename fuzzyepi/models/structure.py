@@ -7,7 +7,7 @@ from typing import Any
 from fuzzyepi.errors import InputError, located, quoted, suggestion
 from fuzzyepi.expressions.graph import TIME, ZERO, Expr, names, next_of
 from fuzzyepi.expressions.parser import CONSTANTS, checked_name
-from fuzzyepi.expressions.values import expression_table
+from fuzzyepi.expressions.values import entries, expression_table
 from fuzzyepi.models.flows import Flow, net_rates, parse_flow, texts
 
 MAX_COMPARTMENTS = 2000
@@ -65,7 +65,7 @@ def read_structure(**given: Any) -> Structure:
     rates = net_rates(infections + flows) if by_flows else tables["equations"]
     structure = Structure(
         {key: list(lists[key]) for key in _LISTS if lists[key]}
-        | {key: dict(given[key]) for key in _TABLES if tables[key]},
+        | {key: entries(given[key], key) for key in _TABLES if tables[key]},
         by_flows,
         flows,
         infections,

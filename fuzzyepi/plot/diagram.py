@@ -11,9 +11,11 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.plot.canvas import COLOURS, literal, one_panel
+from fuzzyepi.plot.labels import Label, place_labels
 
 # Distances are in inches.
 _COLUMN, _ROW, _BOX, _STUB = 2.6, 2.0, np.array([0.62, 0.46]), 0.62
+_ALONG = [20, 18, 22, 16, 24, 14, 26, 12, 28, 10, 30, 8, 32]  # fortieths of an arrow, best first
 _INK, _MARKED = "#333333", COLOURS[1]
 
 
@@ -51,6 +53,7 @@ def draw_diagram(
         size = min(13, 52 / len(name))
         ax.text(place[0], place[1], literal(name), ha="center", va="center", size=size, zorder=4)
 
+    labels = []
     merged: dict[tuple[str | None, str | None], list[Arrow]] = {}
     for arrow in arrows:
         merged.setdefault((arrow.source, arrow.target), []).append(arrow)
@@ -73,15 +76,14 @@ def draw_diagram(
         )
         label = textwrap.fill(" + ".join(a.label for a in alike), 22, max_lines=3, placeholder=" …")
         across = np.array([(end - start)[1], (start - end)[0]])
-        spot = (
-            (start + end) / 2 + bend * across / 2 if source and target else end if source else start
-        )
+        shares = np.linspace(0, 1, 41)[:, None]
+        path = start + shares * (end - start) + 2 * shares * (1 - shares) * bend * across
         level = start[1] == end[1] and not bend
         below = level and (target, source) in merged  # the arrow that comes back is above
-        side = "top" if below or not target else "bottom" if level or not source else "center"
-        backing = {"fc": "white", "ec": "none", "pad": 1}
-        x, y = spot + np.array([0, -0.06 if below else 0.06 * level])
-        ax.text(x, y, literal(label), ha="center", va=side, size=9, color=colour, bbox=backing)
+        side = -1 if below or not target else 1 if level or not source else 0
+        anchors = path[_ALONG] if source and target else np.array([end if source else start])
+        labels.append(Label(label, colour, anchors, side, path))
+    place_labels(ax, labels, [(spot - _BOX / 2, spot + _BOX / 2) for spot in spots])
     return ax
 
 

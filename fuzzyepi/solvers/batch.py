@@ -23,6 +23,8 @@ class Batch:
     states: Floats
     status: Ints
     reached: Floats
+    knots: Floats | None = None
+    """The times at which each trajectory's steps ended, padded with infinity, if asked for."""
 
 
 def integrate(
@@ -35,21 +37,28 @@ def integrate(
     switches: Floats | None = None,
     rtol: float = RTOL,
     max_step: float = np.inf,
+    interpolates: bool = True,
+    drifts: bool = True,
+    knots: int = 0,
     keep_going: bool = False,
 ) -> Batch:
     """Solve from each row of `initial` and `constants`.
 
     `times` (none before `start`) and `switches` (where rates may jump) are sorted rows, one a
-    trajectory or one for all. The first failure abandons the batch unless `keep_going`.
+    trajectory or one for all. Steps end on the times unless the solver `interpolates`. `drifts`
+    says that the rates may depend on time between switches. Up to so many `knots` are kept. The
+    first failure abandons the batch unless `keep_going`.
     """
     from fuzzyepi.solvers import dop853
     from fuzzyepi.solvers.block import Job, new_block
 
     count, size = initial.shape
+    ends = np.full((count, knots), np.inf)
     batch = Batch(
         np.empty((count, size, times.shape[1])),
         np.full(count, NOT_TRIED, np.int64),
         np.zeros(count),
+        ends,
     )
     given = (initial, constants, np.broadcast_to(start, count), times)
     # Fresh copies have one memory layout, so the kernel is never compiled for a second.
@@ -57,8 +66,10 @@ def integrate(
         np.array(array, dtype=float, order="C")
         for array in (*given, np.empty((1, 0)) if switches is None else switches)
     ]
-    settings = (float(rtol), float(max_step), bool(keep_going))
-    job = Job._make((program.code, *arrays, *settings, batch.states, batch.status, batch.reached))
+    settings = (float(rtol), float(max_step), *map(bool, (keep_going, interpolates, drifts)))
+    job = Job._make(
+        (program.code, *arrays, *settings, batch.states, batch.status, batch.reached, ends)
+    )
 
     def solve(method: ModuleType, waiting: Ints, grain: int) -> None:
         def share(first: int, stop: int) -> None:
@@ -73,5 +84,6 @@ def integrate(
     if len(left_aside):
         from fuzzyepi.solvers import radau
 
+        ends[left_aside] = np.inf
         solve(radau, left_aside, max(32, grain // 8))
     return batch

@@ -14,20 +14,24 @@ from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.compiling import lean_helper
 from fuzzyepi.solvers.simd import LANES, absolute, if_less, load, root, store
 from fuzzyepi.solvers.status import BLOW_UP, NOT_FINITE, SOLVED, STALLED, STIFF
+from fuzzyepi.solvers.underflow import SMALLEST, TINY, is_over, rescale, true_value
 
 # Rows of `clock`, one value a lane. Rates see a time kept within [EARLIEST, LATEST], just inside
 # the stretch between two switches, so that they are read on the right side of both.
 TIME, STEP, ARRIVAL, WISH, LIMIT, END, EARLIEST, LATEST, ERROR, GROWTH, ACCEPTED, MARK = range(12)
 # Rows of `slots`.
-TRAJECTORY, OUTPUT, SWITCH, STEPS, STIFF_SIGNS = range(5)
+TRAJECTORY, OUTPUT, SWITCH, STEPS, KNOTS, UNLIFTED, STIFF_SIGNS = range(7)
 IDLE = -1
 
 CHECK_EVERY = 32
 _PROGRESS_EVERY = 4096
 _MOST_STEPS = 2e7
-# Errors are relative to each variable's own size down to this share of the largest one, so that an
-# infection that all but vanishes between waves comes back at the right time.
+_RESCALE_EVERY = 16
+# Errors are relative to each variable's own size, give or take this share of its recent one, so
+# that an infection that all but vanishes between waves comes back at the right time.
 _DEPTH = 1e-60
+
+_is_over, _rescale, _true_value = map(lean_helper, (is_over, rescale, true_value))
 
 
 class Job(NamedTuple):
@@ -42,9 +46,14 @@ class Job(NamedTuple):
     rtol: float
     max_step: float
     keep_going: bool
+    interpolates: bool
+    drifts: bool
+    """Whether the rates depend on time between the switches."""
     states: Floats
     status: Ints
     reached: Floats
+    knots: Floats
+    """The times at which steps ended, for as many as it has columns."""
 
 
 class Block(NamedTuple):
@@ -58,16 +67,17 @@ class Block(NamedTuple):
     trial: int
     floor: int
     misfit: int
+    lifts: int
     rates: int
 
 
 def new_block(size: int, registers: int, method_rows: int) -> Block:
     """Memory for `size` states, with `method_rows` rows from `rates` on for the method's use."""
-    state, trial, floor, misfit, rates = (registers + group * size for group in range(5))
+    state, trial, floor, misfit, lifts, rates = (registers + group * size for group in range(6))
     slots = np.zeros((STIFF_SIGNS + 1, LANES), np.int64)
     slots[TRAJECTORY] = IDLE
     work, clock = _aligned(rates + method_rows), _aligned(MARK + 1)
-    return Block(work, clock, slots, size, state, trial, floor, misfit, rates)
+    return Block(work, clock, slots, size, state, trial, floor, misfit, lifts, rates)
 
 
 def _aligned(rows: int) -> Floats:
@@ -90,6 +100,7 @@ def refill(job: Job, block: Block, waiting: Ints, taken: int) -> int:
             for i in range(size):
                 value = job.initial[index, i]
                 work[block.state + i, lane], work[block.rates + i, lane] = value, 0.0
+                work[block.lifts + i, lane] = 0.0
                 if value != 0.0:
                     largest, smallest = max(largest, abs(value)), min(smallest, abs(value))
             if largest == 0.0:
@@ -98,7 +109,7 @@ def refill(job: Job, block: Block, waiting: Ints, taken: int) -> int:
                 # A variable that starts at zero has no size yet, so it borrows the seed's.
                 own = abs(job.initial[index, i])
                 floor = min(_DEPTH * largest, 1e-6 * own)
-                work[block.floor + i, lane] = floor if own else 1e-6 * smallest
+                work[block.floor + i, lane] = max(floor if own else 1e-6 * smallest, SMALLEST)
             for i in range(job.constants.shape[1]):
                 work[size + 1 + i, lane] = job.constants[index, i]
             for row in range(len(slots)):
@@ -143,7 +154,8 @@ def set_scales(block: Block, rtol: float) -> None:
         old, new = absolute(load(work, block.state + i)), absolute(load(work, block.trial + i))
         floor = load(work, block.floor + i)
         # A borrowed floor is given up once the variable has outgrown it.
-        outgrown = if_less(floor, _DEPTH * old, floor, _DEPTH * old)
+        deep = _DEPTH * old + SMALLEST
+        outgrown = if_less(floor, deep, floor, deep)
         store(work, block.floor + i, if_less(1e4 * floor, old, outgrown, floor))
         store(work, block.misfit + i, 1.0 / (rtol * (if_less(old, new, new, old) + floor)))
 
@@ -168,7 +180,7 @@ def advance(job: Job, block: Block, hit_outputs: bool) -> bool:
         now, step, status = clock[TIME, lane], clock[STEP, lane], SOLVED
         row, output = min(index, len(times) - 1), slots[OUTPUT, lane]
         shortest = 4e-15 * max(abs(now), 1e-10 * (clock[END, lane] - now))
-        wish = step * clock[GROWTH, lane]
+        wish, restarts = step * clock[GROWTH, lane], False
         if clock[ACCEPTED, lane] == 0.0 and step <= 2.0 * shortest:
             status = _force_step(block, lane)
         slots[STEPS, lane] += 1
@@ -182,6 +194,11 @@ def advance(job: Job, block: Block, hit_outputs: bool) -> bool:
                     job.states[index, i, output] = work[block.trial + i, lane]
                 output += 1
             slots[OUTPUT, lane] = output
+            if step > 0.0 and slots[KNOTS, lane] < job.knots.shape[1]:
+                job.knots[index, slots[KNOTS, lane]] = now
+                slots[KNOTS, lane] += 1
+            if slots[STEPS, lane] % _RESCALE_EVERY == 0 or output == times.shape[1]:
+                restarts = _keep_in_range(job, block, lane)
             if clock[WISH, lane] == 0.0:
                 wish = _first_step(block, lane)
             elif step < clock[WISH, lane] and (step == 0.0 or clock[GROWTH, lane] >= 1.0):
@@ -195,7 +212,7 @@ def advance(job: Job, block: Block, hit_outputs: bool) -> bool:
 
         wish = clock[WISH, lane] = max(min(wish, job.max_step), shortest)
         limit = clock[LIMIT, lane]
-        if now >= limit:
+        if now >= limit or restarts:
             _enter_stretch(job.switches, clock, slots, lane)
         else:
             limit = min(limit, times[row, output]) if hit_outputs else limit
@@ -207,6 +224,33 @@ def advance(job: Job, block: Block, hit_outputs: bool) -> bool:
         old, new = load(work, block.state + i), load(work, block.trial + i)
         store(work, block.state + i, if_less(0.0, accepted, new, old))
     return True
+
+
+@lean_helper
+def _keep_in_range(job: Job, block: Block, lane: int) -> bool:
+    """Keep a lane's new state from underflowing, and say whether that has changed it."""
+    work, slots, size = block.work, block.slots, block.size
+    index, smallest = slots[TRAJECTORY, lane], 1.0
+    for i in range(size):
+        lifts = work[block.lifts + i, lane]
+        if lifts != 0.0:
+            for output in range(slots[UNLIFTED, lane], slots[OUTPUT, lane]):
+                job.states[index, i, output] = _true_value(job.states[index, i, output], lifts)
+            smallest = 0.0
+        elif work[block.trial + i, lane] != 0.0:
+            smallest = min(smallest, abs(work[block.trial + i, lane]))
+    slots[UNLIFTED, lane] = slots[OUTPUT, lane]
+    if smallest > TINY:
+        return False
+    clock = block.clock
+    if not job.drifts and clock[LIMIT, lane] == clock[END, lane] and clock[STEP, lane] > 0.0:
+        steps_left = (clock[END, lane] - clock[TIME, lane]) / clock[STEP, lane]
+        if _is_over(work, block.state, block.trial, block.lifts, size, lane, steps_left):
+            for i in range(size):
+                if work[block.lifts + i, lane] > 1.0:
+                    work[block.trial + i, lane] = work[block.lifts + i, lane] = 0.0
+            return True
+    return _rescale(work, block.trial, block.lifts, size, lane)
 
 
 @lean_helper
@@ -244,7 +288,7 @@ def _force_step(block: Block, lane: int) -> int:
         return NOT_FINITE
     largest = abs(work[block.state + _largest(work, block.state, block.size, lane), lane])
     for i in range(block.size):
-        if abs(work[block.trial + i, lane] - work[block.state + i, lane]) > 1e-9 * largest > 0.0:
+        if abs(work[block.trial + i, lane] - work[block.state + i, lane]) > 1e-6 * largest > 0.0:
             return BLOW_UP
     block.clock[ACCEPTED, lane] = 1.0
     return SOLVED

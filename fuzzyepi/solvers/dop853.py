@@ -48,7 +48,7 @@ def integrate(job: Job, block: Block, waiting: Ints) -> None:
                 _evaluate_stage(job.code, work, block.clock, size, block.state, block.rates, stage)
             _build_interpolant(block)
             _interpolate(job, block)
-        if not advance(job, block, np.bool_(False)):
+        if not advance(job, block, np.bool_(not job.interpolates)):
             return
         # The last stage of an accepted step is the first of the next.
         for i in range(size):

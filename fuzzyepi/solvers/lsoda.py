@@ -14,12 +14,15 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.solvers.status import BLOW_UP, NOT_FINITE, SOLVED, STALLED
+from fuzzyepi.solvers.underflow import SMALLEST, is_over, rescale, true_value
 
 Rates = Callable[[float, Floats], Floats]
 """The derivatives at a time and a state; NaN where they are undefined."""
 
 _SHORTEST = 1e-13  # as a share of the time: shorter steps are lost in its rounding
 _PROGRESS_EVERY, _MOST_STEPS = 4096, 1e8
+_RESTART_EVERY = 256
+_MOST_LOST = 40  # such steps in a row; a new solver needs some to get going
 _ONE_AT_A_TIME = threading.RLock()  # before SciPy 1.17, all LSODA solvers share their memory
 
 
@@ -29,6 +32,8 @@ class Solution(NamedTuple):
     states: Floats
     status: int
     reached: float
+    knots: list[float]
+    """The times at which the steps ended."""
 
 
 class _Stopped(Exception):
@@ -39,25 +44,16 @@ def integrate(
     rates: Rates, initial: Floats, start: float, times: Floats, rtol: float, resolution: Floats
 ) -> Solution:
     """Solve up to the last of `times`, with a look at the rates between any two of `resolution`."""
-    states = np.repeat(initial[:, None], len(times), axis=1)
-    now, state, done = start, initial, int(np.searchsorted(times, start, side="right"))
+    stretches = _stretches(resolution, start, times[-1])
+    seed = rtol * 1e-12 * np.abs(initial[initial != 0]).min(initial=1.0)
     with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # a failure is read from the solver instead
-        try:
-            for arrival, after, between in _Stepper(rates, initial, start, rtol).steps(
-                _stretches(resolution, start, times[-1])
-            ):
-                now, state = arrival, after
-                if done < len(times) and times[done] <= now:
-                    passed = int(np.searchsorted(times, now, side="right"))
-                    states[:, done:passed] = (
-                        between()(times[done:passed]) if between else state[:, None]
-                    )
-                    done = passed
-        except _Stopped as stop:
-            states[:, done:] = state[:, None]
-            return Solution(states, stop.args[0], now)
-    return Solution(states, SOLVED, now)
+        # Errors are relative however deep a trough is, unless the rounding of a rate forbids that.
+        for atol in (np.where(initial > 0, SMALLEST, seed), np.full(len(initial), seed)):
+            solution = _Stepper(rates, initial, start, rtol, atol).run(stretches, times)
+            if solution.status != STALLED:
+                break
+    return solution
 
 
 def _stretches(resolution: Floats, start: float, end: float) -> list[tuple[float, float]]:
@@ -71,20 +67,42 @@ def _stretches(resolution: Floats, start: float, end: float) -> list[tuple[float
 
 
 class _Stepper:
-    def __init__(self, rates: Rates, initial: Floats, start: float, rtol: float) -> None:
+    def __init__(
+        self, rates: Rates, initial: Floats, start: float, rtol: float, atol: Floats
+    ) -> None:
         self._rates, self._now, self._state = rates, start, initial
-        seed = np.abs(initial[initial != 0]).min(initial=1.0)
-        self._tolerances = {"rtol": max(rtol / 10, 1e-13), "atol": rtol * 1e-12 * seed}
+        self._tolerances = {"rtol": max(rtol / 10, 1e-13), "atol": atol}
+        self._lifts = np.zeros(len(initial))
+        self._end = self._varies_until = start
         self._fault: Exception | None = None
         self._undefined_at: float | None = None
 
-    def steps(self, stretches: list[tuple[float, float]]) -> Iterator[tuple[float, Floats, Any]]:
-        """Each step's end, the state there, and what builds its interpolant, if it has one."""
+    def run(self, stretches: list[tuple[float, float]], times: Floats) -> Solution:
+        states, knots = np.repeat(self._state[:, None], len(times), axis=1), []
+        done, self._end = int(np.searchsorted(times, self._now, side="right")), times[-1]
+        try:
+            for interpolant in self._steps(stretches):
+                knots.append(self._now)
+                if done < len(times) and times[done] <= self._now:
+                    passed = int(np.searchsorted(times, self._now, side="right"))
+                    values = (
+                        interpolant()(times[done:passed]) if interpolant else self._state[:, None]
+                    )
+                    if self._lifts.any():
+                        values = np.vectorize(true_value)(values, self._lifts[:, None])
+                    states[:, done:passed], done = values, passed
+        except _Stopped as stop:
+            states[:, done:] = self._state[:, None]
+            return Solution(states, stop.args[0], self._now, knots)
+        return Solution(states, SOLVED, self._now, knots)
+
+    def _steps(self, stretches: list[tuple[float, float]]) -> Iterator[Any]:
+        """After each step, what builds its interpolant, if it has one."""
         mark, count = self._now, 0
         for end, longest in stretches:
             while self._now < end:
-                for between in self._towards(end, longest):
-                    yield self._now, self._state, between
+                for interpolant in self._towards(end, longest):
+                    yield interpolant
                     if (count := count + 1) % _PROGRESS_EVERY == 0:
                         progress, mark = self._now - mark, self._now
                         if progress < min(longest, (end - mark) * _PROGRESS_EVERY / _MOST_STEPS):
@@ -103,7 +121,7 @@ class _Stepper:
         solver = LSODA(
             self._guarded, self._now, self._state, end, max_step=longest, **self._tolerances
         )
-        step = 0.0
+        count, lost, mark = 0, 0, self._now
         while solver.status == "running":
             solver.step()
             if self._fault is not None:
@@ -112,23 +130,45 @@ class _Stepper:
                 halfway = max((self._now + self._undefined_at) / 2, self._now + 5 * shortest)
                 yield from self._towards(min(halfway, end), longest)
                 return
-            before, step = step, solver.t - self._now
-            shrinking = solver.status == "running" and step <= min(
-                before, _SHORTEST * abs(solver.t)
-            )
-            if solver.status == "failed" or not np.isfinite(solver.y).all() or shrinking:
+            step = solver.t - self._now
+            lost = lost + 1 if step <= _SHORTEST * abs(solver.t) else 0
+            if solver.status == "failed" or not np.isfinite(solver.y).all() or lost > _MOST_LOST:
                 self._force_step(min(self._now + 100 * shortest, end))
                 yield None
                 return
-            self._now, self._state = solver.t, solver.y
+            last, self._now, self._state = self._state, solver.t, solver.y
             yield solver.dense_output
+            count += 1
+            if count % 16 == 0 and step > 0 and self._kept_in_range(last, step, longest):
+                return
+            if count % _RESTART_EVERY == 0:
+                if self._now - mark < 1e-3 * longest:  # a jump can leave LSODA with tiny steps
+                    return
+                mark = self._now
+
+    def _kept_in_range(self, last: Floats, step: float, longest: float) -> bool:
+        """Keep the state from underflowing, and say whether that has changed it."""
+        work, size = np.r_[last, self._state, self._lifts][:, None], len(last)
+        _, self._state, self._lifts = work.reshape(3, size)
+        is_due = self._now >= self._varies_until and self._lifts.any()
+        if is_due and is_over(work, 0, size, 2 * size, size, 0, (self._end - self._now) / step):
+            now, later = (
+                self._rates(self._now, self._state),
+                np.arange(self._now, self._end, longest),
+            )
+            changes = (time for time in later if (self._rates(time, self._state) != now).any())
+            self._varies_until = next(changes, -np.inf)
+            if self._varies_until < self._now:
+                self._state[self._lifts > 1] = self._lifts[self._lifts > 1] = 0
+                return True
+        return rescale(work, size, 2 * size, size, 0)
 
     def _force_step(self, end: float) -> None:
         """One tiny Euler step, which must not matter: it is there to cross a jump in the rates."""
         change = (end - self._now) * self._rates(self._now, self._state)
         if not np.isfinite(change).all():
             raise _Stopped(NOT_FINITE)
-        if np.abs(change).max() > 1e-7 * np.abs(self._state).max() > 0:
+        if np.abs(change).max() > 1e-6 * np.abs(self._state).max() > 0:
             raise _Stopped(BLOW_UP)
         if not np.isfinite(self._rates(end, self._state + change)).all():
             raise _Stopped(NOT_FINITE)

@@ -15,7 +15,7 @@ EXPLANATIONS = {
     ),
     STALLED: (
         "the solver stalls",
-        "A step() of a compartment may be switching on and off without end; a smooth switch such "
+        "A switch on a compartment may be turning on and off without end; a smooth switch such "
         "as (1 + tanh(x/width))/2 avoids that",
     ),
     NOT_REGRESSIVE: (

@@ -65,17 +65,21 @@ class TimeScale:
         if given.dtype.kind not in "iuf" or not given.size or not np.isfinite(given).all():
             raise InputError(f"expected finite times, found {quoted(times)}")
         times = given.astype(float)
-        parts = self._parts(times.min(), times.max())
-        before = np.maximum(np.searchsorted(parts[:, 0], times, side="right") - 1, 0)
-        after = np.minimum(before + 1, len(parts) - 1)
-        index = np.where(parts[after, 0] - times < times - parts[before, 1], after, before)
-        exact = np.clip(times, parts[index, 0], parts[index, 1])
+        parts, index, exact = self._nearest(times)
         if (outside := np.abs(times - exact) > 1e-11 * np.maximum(np.abs(times), 1)).any():
             time = times[outside].flat[0]
             nearest = [*parts[parts[:, 1] < time, 1][-1:], *parts[parts[:, 0] > time, 0][:1]]
             choices = " or ".join(f"{each:.12g}" for each in nearest)
             raise InputError(f"t = {time:.12g} is not in the time scale; use {choices}")
         return parts, index, exact
+
+    def _nearest(self, times: Floats) -> tuple[Floats, Ints, Floats]:
+        """As `_locate`, with each time moved to the nearest that is in the scale."""
+        parts = self._parts(times.min(), times.max())
+        before = np.maximum(np.searchsorted(parts[:, 0], times, side="right") - 1, 0)
+        after = np.minimum(before + 1, len(parts) - 1)
+        index = np.where(parts[after, 0] - times < times - parts[before, 1], after, before)
+        return parts, index, np.clip(times, parts[index, 0], parts[index, 1])
 
     def _joined(self, times: Floats) -> Bools:
         """Whether time flows from each of the times to the next, with no gap between."""

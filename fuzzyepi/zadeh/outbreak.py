@@ -1,11 +1,14 @@
 """Questions about an outbreak: how high, when, how it ends, and whether it overruns a capacity."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyepi.analysis.peaks import Peaks
+from fuzzyepi.analysis.r0.effective import offering
 from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import warn
 from fuzzyepi.models.problem import Problem
@@ -44,32 +47,48 @@ class FuzzyProblem(ABC):
         self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
     ) -> FuzzyQuantity:
         """The highest value of a variable over the time span, also between the output times."""
-        objective = scalar_objective(Peaks(self._problem, variable).heights)
+        found = self._height(variable, alphas, effort)
+        # A peak that is cut short matters at either end of a cut.
+        levels, problem = np.union1d(found._region.widest, 1), offering(self._problem, variable)
+        ends = [found.worst_case(level, side) for level in levels for side in ("upper", "lower")]
+        points = np.array([[*end.values()] for end in ends])
+        (heights, times), last = Peaks(problem, variable).of(points), problem.times[-1]
+        earlier = problem.dynamics.nearest_times(np.array([last - np.ptp(problem.times) / 20]))
+        rise = heights - problem.solve(points, earlier)[:, problem.index(variable), 0]
+        levelled = (rise <= 1e-6 * np.abs(heights)) & (earlier < last)
+        for point in points[(times >= last) & ~levelled][:1]:
+            self._warn_of_the_end(variable, point)
+        return found
+
+    def _height(self, variable: str, alphas: ArrayLike | None, effort: float) -> FuzzyQuantity:
+        objective = scalar_objective(Peaks(offering(self._problem, variable), variable).heights)
         return self._quantity(objective, self._region(effort), f"peak of {variable}", alphas)
+
+    def _warn_of_the_end(self, variable: str, point: Iterable[float]) -> None:
+        warn(
+            f"{variable} is highest at the very end, t = {self._problem.times[-1]:g}"
+            f"{self._problem.describe(point)}, so its true peak may come later and be higher; "
+            "extend the time to see it"
+        )
 
     def peak_time(
         self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
     ) -> FuzzyQuantity:
         """When a variable is at its highest."""
-        problem, region = self._problem, self._region(effort)
+        problem, region = offering(self._problem, variable), self._region(effort)
         objective = scalar_objective(Peaks(problem, variable).times, _TIME_TOLERANCE)
         found = self._quantity(objective, region, f"time of the peak of {variable}", alphas)
         found._calendar = self._calendar
         if found.cut(region.widest)[1] >= problem.times[-1]:
-            latest = list(found.worst_case(region.widest).values())
-            warn(
-                f"{variable} is highest at the very end, t = {problem.times[-1]:g}"
-                f"{problem.describe(latest)}, so its true peak may come later and be higher; "
-                "extend the time to see it"
-            )
+            self._warn_of_the_end(variable, found.worst_case(region.widest).values())
         return found
 
     def final(
         self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
     ) -> FuzzyQuantity:
         """A variable at the last time."""
-        end = float(self._problem.times[-1])
-        objective = value_objective(self._problem, self._problem.index(variable), end)
+        problem, end = offering(self._problem, variable), float(self._problem.times[-1])
+        objective = value_objective(problem, problem.index(variable), end)
         name = f"{variable} at the end, t = {end:g}"
         return self._quantity(objective, self._region(effort), name, alphas)
 
@@ -94,8 +113,10 @@ class Outbreak(Result):
         capacity: float | None,
     ) -> None:
         self._variable, self._capacity = variable, capacity
-        self._numbers: dict[str, FuzzyQuantity] = {
-            key: getattr(source, key)(variable, alphas, effort=effort) for key in QUANTITIES
+        self._numbers = {
+            "peak": source._height(variable, alphas, effort),  # its time warns of the end
+            "peak_time": source.peak_time(variable, alphas, effort=effort),
+            "final": source.final(variable, alphas, effort=effort),
         }
         self._risk = None if capacity is None else _exceedance(self._numbers["peak"], capacity)
 

@@ -103,3 +103,20 @@ def test_the_kernel_computes_what_numpy_does(text, x):
     solved = fe.Scenario(model, {}, {"x": x, "y": 0.7, "z": 0, "w": 0}, [0, 1]).simulate()
     expected = evaluate(parse(text), {"x": x, "y": 0.7})
     assert solved.values[2:, -1] == pytest.approx([expected] * 2, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("I(t - 5)", "chain of compartments"),
+        ("beta(t)*S", "write just beta"),
+        ("if(t > 3, 1, 2)", "step"),
+        ("mod(t, 7)", "every T"),
+        ("interp(t, 1, 2)", "a line from"),
+        ("hill(x, 2)", "expected one of"),
+    ],
+)
+def test_a_call_is_not_advised_into_another_model(text, advice):
+    with pytest.raises(fe.InputError, match=advice) as caught:
+        parse(text)
+    assert "for a product" not in str(caught.value)

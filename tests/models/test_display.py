@@ -1,3 +1,4 @@
+import itertools
 import json
 import pickle
 
@@ -96,3 +97,11 @@ def test_an_unbounded_r0_is_null_with_a_reason(cli):
 def test_analyze_draws(flags, cli, tmp_path):
     assert cli("analyze", "sir", *flags, "--plot", tmp_path / "a.svg").status == 0
     assert "<svg" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+def test_the_labels_of_a_crowded_diagram_do_not_overlap(hard):
+    ax = fe.load(hard("sidarthe")).model.plot()
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == 8 + 13
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))

@@ -2,6 +2,8 @@ import math
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
+from scipy.interpolate import interp1d
 
 import fuzzyepi as fe
 
@@ -53,3 +55,79 @@ def test_a_function_that_notices_the_tracing_is_not_compiled():
 def test_a_faulty_function(function, message):
     with pytest.raises(fe.FuzzyEpiError, match=message):
         fe.Scenario(fe.Model.from_function(function, ["x"]), {}, {"x": 1}, [0, 3]).simulate()
+
+
+START = {"S": 0.999, "I": 0.001, "R": 0}
+LOCKDOWN = interp1d([30, 45, 90, 120], [1, 0.3, 0.3, 1])
+
+
+def caught(t):
+    try:
+        return LOCKDOWN(t)
+    except ValueError:
+        return 1
+
+
+def sir_times(factor):
+    def rates(t, y, beta):
+        new = beta * factor(t) * y[0] * y[1]
+        return [-new, new - 0.1 * y[1], 0.1 * y[1]]
+
+    return rates
+
+
+@pytest.mark.parametrize(
+    ("factor", "end", "is_traced"),
+    [
+        (caught, 160, False),
+        (lambda t: 5 if 400 <= t < 407 else 0.34, 3650, True),
+        (lambda t: 5 if 400 <= float(t) < 407 else 0.34, 3650, False),
+        (lambda t: 30 if int(t) == 400 else 0.34, 900, False),
+        (lambda t: np.where(t > 30, 0.5, 1) * np.clip(t / 10, 0.2, 1), 160, True),
+        (lambda t: 0.3 if isinstance(t, float) and 2000 < t < 2040 else 1e-3 + 0.33, 2100, False),
+    ],
+)
+def test_a_function_gives_what_scipy_gets_from_it(factor, end, is_traced):
+    rates, times = sir_times(factor), np.arange(end + 1.0)
+    scenario = fe.Scenario(fe.Model.from_function(rates, list("SIR")), {"beta": 0.3}, START, times)
+    options = {"args": (0.3,), "max_step": 0.5, "rtol": 1e-9, "atol": 1e-14}
+    expected = solve_ivp(rates, (0, end), [*START.values()], **options).y[2, -1]
+    assert scenario.simulate()["R"][-1] == pytest.approx(expected, rel=2e-6)
+    assert (scenario._problem.structure.function is None) == is_traced
+
+
+@pytest.mark.parametrize("clock", [lambda t: t, float])
+def test_a_switch_into_an_empty_compartment(clock):
+    def sirv(t, y, beta, nu):
+        S, I = y[:2]
+        rate = nu if clock(t) >= 30 else 0.0
+        return [-beta * S * I - rate * S, beta * S * I - 0.1 * I, 0.1 * I, rate * S]
+
+    model, values = fe.Model.from_function(sirv, list("SIRV")), {"beta": 0.3, "nu": 0.01}
+    found = fe.Scenario(model, values, START | {"V": 0}, np.linspace(0, 100, 101)).simulate()
+    assert found["V"][-1] == pytest.approx(0.0904773, abs=1e-7)
+
+
+def test_a_function_that_chatters_is_an_error():
+    model = fe.Model.from_function(lambda t, y: [1 if float(y[0]) < 2 else -1], ["x"])
+    with pytest.raises(fe.ComputationError, match="stalls at t = 1"):
+        fe.Scenario(model, {}, {"x": 1}, [0, 3]).simulate()
+
+
+def test_a_value_that_changed_after_the_trace_is_noticed():
+    settings = {"k": 1.0}
+    model = fe.Model.from_function(lambda t, y: [-settings["k"] * y[0]], ["x"])
+    settings["k"] = 2.0
+    found = fe.Scenario(model, {}, {"x": 1}, [0, 1]).simulate()
+    assert found["x"][-1] == pytest.approx(math.exp(-2))
+
+
+@pytest.mark.parametrize("exp", [np.exp, math.exp])
+def test_default_arguments(exp):
+    def decay(t, y, k, weights=(1, 2), slowing=0.0, *, boost=2):
+        return [-k * boost * weights[1] * exp(-slowing) * y[0]]
+
+    scenario = fe.Scenario(fe.Model.from_function(decay, ["x"]), {"k": 0.5}, {"x": 1}, [0, 1])
+    assert scenario.simulate()["x"][-1] == pytest.approx(math.exp(-2))
+    slowed = scenario.with_values(slowing=fe.interval(0, 1), boost=1).final("x", [0])
+    assert slowed.support == pytest.approx((math.exp(-1), math.exp(-1 / math.e)))

@@ -134,7 +134,7 @@ def test_a_seasonal_rate_from_a_negative_start():
         ("k*y^2", r"blows up at t = 0\.5\d* with k = 2"),
         ("sqrt(1 - k*t)", r"not a finite number at t = (0\.5|0\.49999)\d* with k = 2"),
         ("log(y - k)", "not a finite number at t = 0 with k = 2"),
-        ("k - 9*step(y - 2)", "stalls at t = 0.5.* smooth switch"),
+        ("k - 9*step(max(y, 0) - 2)", "stalls at t = 0.5.* smooth switch"),
     ],
 )
 def test_a_failure_names_the_inputs_and_the_time(rate, message):

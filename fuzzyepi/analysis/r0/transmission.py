@@ -146,7 +146,8 @@ def _per_individual(roots: Sequence[Expr], infected: Sequence[str], network: Net
         ) else inner
 
     linear = [result for result, _ in fold(roots, visit)]
-    return _at_zero(linear, [each.name for each in varied.values()], network)
+    slopes = _at_zero(linear, [each.name for each in varied.values()], network)
+    return dict(zip(slopes, problem.sliding(list(slopes.values())), strict=True))
 
 
 def _is_sum_of(node: Expr, vanishes: Mapping[Expr, bool]) -> bool:

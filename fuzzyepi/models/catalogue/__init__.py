@@ -69,7 +69,7 @@ class Entry(Result):
             equations_text(read_structure(**self.document["model"])),
             self._values("initial", "compartment"),
             self._table(),
-            f"To start from it: fuzzyepi new {self.name} > {self.name}.toml",
+            f"To start from it: fuzzyepi new {self.name} -o {self.name}.toml",
         ]
 
 

@@ -24,7 +24,7 @@ class Trait(Flag):
 
 _REFUSALS = {
     Trait.OPAQUE: (
-        "the model is a Python function of more than plain arithmetic",
+        "the model is a Python function that cannot be compiled",
         "declare it by flows or equations",
     ),
     Trait.TIME_VARYING: (
@@ -59,6 +59,15 @@ class Dynamics(ABC):
         `keep_going`.
         """
 
+    def knots(
+        self, inputs: Mapping[str, Floats], initial: Floats, start: float, end: float
+    ) -> Floats:
+        """Where the solver's own steps end: a row a trajectory, padded with the end.
+
+        Between two of them a solution is smooth, and as simple as a short polynomial.
+        """
+        return np.tile(self.times(start, end, 801), (len(initial), 1))
+
     def refuse(self, traits: Trait, what: str) -> None:
         """Say that there is no `what` if these dynamics have any of the traits."""
         for trait in self.traits & traits:
@@ -71,6 +80,10 @@ class Dynamics(ABC):
 
     def has_time(self, time: float) -> bool:
         return True
+
+    def nearest_times(self, times: Floats) -> Floats:
+        """For each time, the nearest that exists."""
+        return times
 
     def require_times(self, times: Floats) -> None:
         """Refuse any time that does not exist."""

@@ -9,8 +9,9 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.expressions.compiler import compile_rates
 from fuzzyepi.expressions.graph import TIME, Evaluator, Expr, apply, names, substitute, symbol
 from fuzzyepi.expressions.switches import Switches
+from fuzzyepi.files.memory import require_memory
 from fuzzyepi.models.dynamics.base import Dynamics, Trait
-from fuzzyepi.solvers.batch import Batch, integrate
+from fuzzyepi.solvers.batch import RTOL, Batch, integrate
 
 
 class CompiledDynamics(Dynamics):
@@ -44,6 +45,32 @@ class CompiledDynamics(Dynamics):
         rtol: float,
         keep_going: bool = False,
     ) -> Batch:
+        return self._integrate(inputs, initial, start, times, rtol, keep_going, knots=0)
+
+    def knots(
+        self, inputs: Mapping[str, Floats], initial: Floats, start: float, end: float
+    ) -> Floats:
+        room = 256
+        while True:
+            found = self._integrate(
+                inputs, initial, start, np.array([[end]]), RTOL, True, room
+            ).knots
+            assert found is not None
+            if np.isinf(found[:, -1]).all():
+                return np.minimum(found, end)[:, : np.isfinite(found).sum(axis=1).max()]
+            room *= 8
+            require_memory(64.0 * room, "the solver's steps", "shorten the time span")
+
+    def _integrate(
+        self,
+        inputs: Mapping[str, Floats],
+        initial: Floats,
+        start: float,
+        times: Floats,
+        rtol: float,
+        keep_going: bool,
+        knots: int,
+    ) -> Batch:
         first, last = min(start, self._span[0]), max(times.max(), self._span[1])
         switches = self._switches.between(inputs, first, last)
         origin, span = np.array([[start]]), np.array([[first, last]])
@@ -64,8 +91,13 @@ class CompiledDynamics(Dynamics):
             # The error estimate is too hopeful about a step that crosses a corner.
             rtol=max(rtol / 30, 1e-13) if self._switches.kinks_with_state else rtol,
             max_step=np.diff(span).min() / steps,
+            # The interpolant has stages of its own, and no one checks those for a jump.
+            interpolates=not self._switches.follows_state,
+            drifts=self._switches.follows_time,
+            knots=knots,
             keep_going=keep_going,
         )
         if self._order is None:
             return batch
-        return replace(batch, reached=(order[:, 0] * batch.reached) ** (1 / order[:, 0]))
+        reached, ends = ((order * t) ** (1 / order) for t in (batch.reached[:, None], batch.knots))
+        return replace(batch, reached=reached[:, 0], knots=ends)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from fuzzyepi.errors import ComputationError, InputError
 from fuzzyepi.expressions.graph import Evaluator, Expr
 from fuzzyepi.models.dynamics.base import Dynamics, Trait
 from fuzzyepi.solvers import lsoda
-from fuzzyepi.solvers.batch import Batch
+from fuzzyepi.solvers.batch import RTOL, Batch
 from fuzzyepi.solvers.status import NOT_TRIED, SOLVED
 
 
@@ -44,13 +45,24 @@ class FunctionDynamics(Dynamics):
         states = np.empty((count, size, times.shape[1]))
         batch = Batch(states, np.full(count, NOT_TRIED), np.zeros(count))
         for row, wanted in enumerate(np.broadcast_to(times, (count, times.shape[1]))):
-            rates = partial(self._rates, arguments[row])
-            states[row], batch.status[row], batch.reached[row] = lsoda.integrate(
-                rates, initial[row], start, wanted, rtol, self._resolution
-            )
+            solution = self._solve(arguments[row], initial[row], start, wanted, rtol)
+            states[row], batch.status[row], batch.reached[row] = solution[:3]
             if batch.status[row] != SOLVED and not keep_going:
                 break
         return batch
+
+    def knots(
+        self, inputs: Mapping[str, Floats], initial: Floats, start: float, end: float
+    ) -> Floats:
+        cases = zip(self._parameters.columns(inputs, len(initial)), initial, strict=True)
+        rows = [self._solve(*case, start, np.array([end]), RTOL).knots for case in cases]
+        return np.transpose(list(zip_longest(*rows, fillvalue=end)) or [(end,) * len(rows)])
+
+    def _solve(
+        self, arguments: Floats, initial: Floats, start: float, times: Floats, rtol: float
+    ) -> lsoda.Solution:
+        rates = partial(self._rates, arguments)
+        return lsoda.integrate(rates, initial, start, times, rtol, self._resolution)
 
     def _rates(self, arguments: Floats, t: float, y: Floats) -> Floats:
         try:

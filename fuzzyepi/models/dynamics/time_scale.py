@@ -10,7 +10,7 @@ from fuzzyepi.expressions.derivatives import jacobian
 from fuzzyepi.expressions.graph import TIME, Evaluator, Expr, names, next_of
 from fuzzyepi.expressions.matrices import CELLS, Matrix, VectorField, rows_of
 from fuzzyepi.models.dynamics.base import Dynamics, Trait
-from fuzzyepi.solvers.batch import Batch
+from fuzzyepi.solvers.batch import RTOL, Batch
 from fuzzyepi.solvers.matrices import solve_each
 from fuzzyepi.solvers.pseudo_transient import steady_states
 from fuzzyepi.solvers.status import NO_NEXT_STATE, NOT_FINITE, NOT_REGRESSIVE, NOT_TRIED, SOLVED
@@ -105,6 +105,27 @@ class ScaleDynamics(Dynamics):
 
     def times(self, start: float, end: float, points: int) -> Floats:
         return self._scale.times(start, end, points)
+
+    def knots(
+        self, inputs: Mapping[str, Floats], initial: Floats, start: float, end: float
+    ) -> Floats:
+        parts, (first, last), _ = self._scale._locate([start, end])
+        parts = np.clip(parts[first : last + 1], start, end)
+        intervals = parts[parts[:, 0] < parts[:, 1]]
+        found = [np.tile(np.unique(parts), (len(initial), 1))]
+        if len(intervals):
+            entry = self.advance(
+                inputs, initial, start, intervals[None, :, 0], rtol=RTOL, keep_going=True
+            )
+            entered = np.where((entry.status == SOLVED)[:, None, None], entry.states, 0)
+            found += [
+                self._flow.knots(inputs, entered[:, :, k], *ends)
+                for k, ends in enumerate(intervals)
+            ]
+        return np.hstack(found)
+
+    def nearest_times(self, times: Floats) -> Floats:
+        return self._scale._nearest(times)[2]
 
     def has_time(self, time: float) -> bool:
         return time in self._scale
