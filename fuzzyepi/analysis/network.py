@@ -76,6 +76,8 @@ class Network:
         self._held = {TIME: number(problem.start)} if at_start else {}
         self.rates = self.resolve(model.rates.values())
         self.infected, self.signed = self.mask(model.infected), self.mask(model.signed)
+        self.is_read = self.mask(names(*self.rates))
+        """Whether some rate depends on each compartment."""
         self.laws = self.probes.laws(self.rates)
         self.infections = self._infections()
         self.susceptible = self.mask(name for term in self.infections for name in term.sources)
@@ -84,7 +86,7 @@ class Network:
         """`[i, j]`: whether individuals move from compartment i to j."""
         self.populations = groups(self.links | self.links.T)
         moves = (self.links | self.links.T).any(axis=0)
-        self.tallies = ~(moves | self.infected | self.mask(names(*self.rates)))
+        self.tallies = ~(moves | self.infected | self.is_read)
         """What only counts, such as cumulative cases: no one moves into it and no rate reads it."""
         self.tallies &= self.probes.nonzero(self.rates)
 
@@ -159,10 +161,9 @@ class Network:
         slopes[~np.isfinite(slopes)] = 0
         links = (slopes - 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).max(axis=0).T > 0
         links &= ~np.eye(size, dtype=bool)
-        is_read = self.mask(names(*self.rates))
         for source in range(size):
             targets = np.flatnonzero(links[source])
-            targets = targets[np.argsort(~is_read[targets], kind="stable")]
+            targets = targets[np.argsort(~self.is_read[targets], kind="stable")]
             fed = _fed(slopes[:, targets, source], -slopes[:, source, source])
             links[source, targets] = fed | self.susceptible[targets]  # which births feed too
         for term in self.infections:

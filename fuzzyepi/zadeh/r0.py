@@ -14,6 +14,7 @@ from fuzzyepi.analysis.network import Network
 from fuzzyepi.analysis.r0.effective import Effective
 from fuzzyepi.analysis.r0.next_generation import NextGeneration
 from fuzzyepi.analysis.r0.periodic import reproduction
+from fuzzyepi.analysis.r0.persistence import Persistence
 from fuzzyepi.errors import ComputationError, InputError, listed, warn
 from fuzzyepi.expressions.values import crisp
 from fuzzyepi.fuzzy.sugeno import SugenoIntegral, integral_of
@@ -86,6 +87,13 @@ class FuzzyR0(FuzzyQuantity):
     def necessity_above_one(self) -> float:
         """One minus the highest level at which some inputs give R0 ≤ 1."""
         return self.necessity_above(1)
+
+    @cached_property
+    def threshold(self) -> float | None:
+        """With a backward bifurcation at the central inputs, the R0 below which infection ends."""
+        if not isinstance(self._generation, NextGeneration):
+            return None
+        return Persistence(self._generation).threshold(self._region.centre)
 
     def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if key != "_sugeno"}  # a closure
@@ -182,6 +190,11 @@ class FuzzyR0(FuzzyQuantity):
             f"{self.possibility_above_one:.3g} and necessity {self.necessity_above_one:.3g}. "
             + self._verdict()
         ]
+        if not self._objections and self.threshold is not None:
+            sentences.append(
+                "The bifurcation is backward: at the central inputs, an established disease dies "
+                f"out only once lower transmission takes R0 below {self.threshold:.4g}."
+            )
         if self.sugeno is not None:
             meaning = "It is above 1, so the disease spreads."
             if self.sugeno <= 1:
@@ -205,7 +218,7 @@ class FuzzyR0(FuzzyQuantity):
     def _record(self) -> dict[str, Any]:
         keys = ["central", "possibility_above_one", "necessity_above_one"]
         keys += ["sugeno", "k", "threshold_index"] * (self._problem.viral_load is not None)
-        keys += ["name", "disease_free", "notes"]
+        keys += ["name", "threshold", "disease_free", "notes"]
         return super()._record() | {key: getattr(self, key) for key in keys}
 
 

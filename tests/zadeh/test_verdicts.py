@@ -8,6 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, minimize_scalar
 
 import fuzzyepi as fe
+from fuzzyepi.models import catalogue
 
 SIR = fe.Model(infected="I", infections="S -> I: beta*S*I", flows="I -> R: gamma*I")
 START = {"S": 0.999, "I": 0.001, "R": 0}
@@ -34,7 +35,15 @@ def test_a_backward_bifurcation_is_named_with_its_threshold(cli, hard):
     assert f"R0 below {r0 * least_beta() / 6:.4g}" in text
     found = fe.load(hard("backward-bifurcation")).analyze()
     assert found.threshold == pytest.approx(r0 * least_beta() / 6, abs=2e-6)
-    assert fe.load("macufa-4-23").analyze().threshold is None
+    above_one = fe.load(hard("backward-bifurcation")).with_values(beta=9).r0()
+    assert above_one.threshold == pytest.approx(found.threshold, abs=2e-6)
+    assert "The bifurcation is backward" in str(above_one)
+
+
+@pytest.mark.parametrize("name", catalogue.NAMES)
+def test_no_model_of_the_catalogue_bifurcates_backward_or_fails_its_check(name):
+    found = fe.Scenario.from_dict(catalogue.entry(name).document).analyze()
+    assert found.threshold is None and "own check" not in " ".join(found.notes)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 from fuzzyepi.analysis.network import Network, reachable
 from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import listed
-from fuzzyepi.expressions.graph import TIME, Evaluator, Expr, names, number, walk
+from fuzzyepi.expressions.graph import TIME, Evaluator, Expr, names, walk
 
 _MOST_SINKS = 10
 
@@ -33,6 +33,13 @@ class NaiveState:
                 upstream |= network.links[:, upstream].any(axis=1)
             self.homes[index] = upstream & naive
         self.notes: list[str] = []
+        terms = [term.rate for term in network.infections]
+        divisors = [node.args[1] for node in walk(terms) if node.op == "div"]
+        summed = {frozenset(names(divisor)) for divisor in divisors}
+        self._divided_by = np.array([network.mask(each) for each in (*summed, ())])
+        self._stated = self._constants(divisors)
+        self._sizes = np.r_[1, self._stated, self._constants(self._parameters())]
+        """What may be the size of a population."""
         for members in network.populations:
             if susceptible[members].any():
                 self.homes[self._outside(members)] = False
@@ -52,22 +59,18 @@ class NaiveState:
     def _outside(self, members: Ints) -> Ints:
         """The dead ends of a population that its size, as the infections use it, leaves out."""
         network, problem = self._network, self._network.problem
-        sinks = members[~network.mask(names(*network.rates))[members]]
-        terms = [term.rate for term in network.infections]
-        divisors = [node.args[1] for node in walk(terms) if node.op == "div"]
-        for divisor in divisors:  # a sum such as S + I + R
-            inside = network.mask(names(divisor))[members]
+        sinks = members[~network.is_read[members]]
+        for inside in self._divided_by[:, members]:  # a sum such as S + I + R
             if (inside & network.susceptible[members]).any() and inside.sum() > 1:
                 return sinks
 
         initial = problem.initial_states(problem.centre[None])[0]
         total, sinks = initial[members].sum(), sinks[initial[sinks] > 0]
-        sizes = self._constants([number(1), *divisors, *self._parameters()])
+        sizes, stated = self._sizes, self._stated
         for count in range(len(sinks) + 1 if len(sinks) <= _MOST_SINKS else 1):
             for chosen in map(list, combinations(sinks[::-1], count)):
                 if np.isclose(sizes, total - initial[chosen].sum(), rtol=1e-9, atol=0).any():
                     return np.array(chosen, int)
-        stated = self._constants(divisors)
         alone = network.susceptible[members].sum() == network.susceptible.sum()
         for size in stated[(stated > 50) & (total > 1.01 * stated) & (total < 3 * stated) & alone][
             :1

@@ -81,7 +81,12 @@ class Persistence:
         # Those who stay in a stage for ever are no sign of infection going on.
         speed = np.abs(self._field(known, states[:, kept])[1]).max(axis=(1, 2))
         going_on = new.max(axis=1) > 1e-14 * speed * sizes.min(axis=1)
-        return (settled & carried & going_on).reshape(-1, len(_INFECTED_SHARES)).any(axis=1)
+        # In a population that grows without end, R0 is that of one size and no threshold at all.
+        drift = np.abs(self._field(known, healthy[:, kept])[0]) / sizes[:, kept]
+        at_rest = drift.max(axis=1) <= 1e-9 * speed
+        return (
+            (settled & carried & going_on & at_rest).reshape(-1, len(_INFECTED_SHARES)).any(axis=1)
+        )
 
     def _heavily_infected(self, healthy: Floats, sizes: Floats) -> Floats:
         network, states = self._network, healthy.copy()
