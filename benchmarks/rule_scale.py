@@ -76,6 +76,31 @@ def memory_row(count: int = 10_000_000) -> Row:
     )
 
 
+def flow_row(steps: int = 40) -> Row:
+    from scipy.integrate import solve_ivp
+
+    base, start = fe.load_rules("sir-complete"), {"S": "10 - I", "I": fe.tri(0.8, 1, 1.3)}
+
+    def slopes(_: float, state: np.ndarray) -> np.ndarray:
+        return state * list(base(S=state[0], I=state[1]).values())
+
+    def theirs() -> np.ndarray:
+        times = np.arange(steps + 1)
+        return solve_ivp(slopes, (0, steps), [9, 1], "LSODA", times, rtol=1e-10, atol=1e-12).y
+
+    fe.set_threads(1)
+    apart = np.abs(base.simulate({"S": 9, "I": 1}, steps, continuous=True).values - theirs()).max()
+    found = []
+    taken = seconds(lambda: found.append(base.envelope(start, steps, continuous=True)))
+    fe.set_threads(None)
+    ratio = best_seconds(theirs) * found[0].solves / taken
+    return Row(
+        f"Continuous envelope of sir-complete, {steps} steps, one core",
+        f"{taken:.1f} s for {found[0].solves:,} runs: {ratio:.0f}× as fast as LSODA's, and "
+        f"{apart:.0e} apart",
+    )
+
+
 def compiling_row(work: str, implication: str) -> Row:
     code = (
         "import fuzzyepi\nvariable = (0, 1, ['a', 'b'])\n"
@@ -100,6 +125,7 @@ def measure() -> list[Row]:
         growth_row(small, large),
         loading_row(large),
         memory_row(),
+        flow_row(),
         compiling_row("First inference, straight terms under min and max", "min"),
         compiling_row("First inference, any other terms or operators", "product"),
     ]

@@ -9,6 +9,7 @@ import textwrap
 import warnings
 from pathlib import Path
 
+import complete
 from printed import BASES, Guess, Printed
 
 import fuzzyepi as fe
@@ -67,6 +68,8 @@ def measured(base: fe.RuleBase, model: str) -> str:
 
 def fitted(name: str) -> tuple[fe.RuleBase, list[str]]:
     """A base, and the paragraphs that describe it."""
+    if name.endswith("-complete"):
+        return complete.fitted(name.removesuffix("-complete"))
     model = name.removesuffix("-refined")
     scenario = fe.load(FOLDER / "classical" / f"{model}.toml")
     if name == "malaria-refined":
@@ -89,18 +92,22 @@ def fitted(name: str) -> tuple[fe.RuleBase, list[str]]:
             "author's.",
             *[printed.remarks] * bool(printed.remarks),
         ]
-    return base, [*origin, measured(base, model), f"Made by: python rulebases/regenerate.py {name}"]
+    return base, [*origin, measured(base, model)]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("error", fe.FuzzyEpiWarning)
-    for name in sys.argv[1:] or [*BASES, "malaria-refined"]:
+    for name in sys.argv[1:] or [*BASES, "malaria-refined", *(f"{n}-complete" for n in BASES)]:
         base, paragraphs = fitted(name)
+        paragraphs.append(f"Made by: python rulebases/regenerate.py {name}")
         heading = "\n#\n".join(
             textwrap.fill(text, 98, initial_indent="# ", subsequent_indent="# ")
             for text in paragraphs
         )
-        body = [line for line in str(base).splitlines() if not line.startswith("#")]
+        layout = "matrix" if name.endswith("-complete") and len(base.inputs) > 1 else None
+        body = [
+            line for line in base.to_text(layout=layout).splitlines() if not line.startswith("#")
+        ]
         text = "\n".join([heading, "", "\n".join(body).strip()]) + "\n"
         (FOLDER / f"{name}.rules").write_text(text, encoding="utf-8")
         sys.stdout.write(f"{name}: {paragraphs[-2]}\n")

@@ -22,7 +22,6 @@ from fuzzyepi.cli.rules_options import (
     Outside,
     RulesFile,
     Sampled,
-    Saved,
     Values,
     expressions,
     numbers,
@@ -174,7 +173,9 @@ def convert(
     to: Annotated[
         str, typer.Option(metavar="rules|fis|fcl|fll|csv|tex", help="For standard output.")
     ] = "rules",
-    save: Saved = None,
+    save: Annotated[
+        Path | None, typer.Option("--save", "-o", metavar="FILE", help="The same as TARGET.")
+    ] = None,
     dialect: Annotated[
         str | None,
         typer.Option(
@@ -196,11 +197,8 @@ def convert(
 
     if target is not None and save is not None:
         raise InputError(f"both {target} and {save} are named as the file to write; keep one")
-    target = target or save
-    if str(target or "-") != "-" and format_key(to) not in (
-        "rules",
-        format_key(Path(target or "").suffix),
-    ):
+    target = target or save or Path("-")
+    if str(target) != "-" and format_key(to) not in ("rules", format_key(target.suffix)):
         raise InputError(f"--to {to} does not fit the name {target}; leave one of them out")
     base = load_rules(file, encoding=encoding, table=table, sheet=sheet)
     save_or_show(base, target, to, dialect=dialect, layout=layout)

@@ -18,12 +18,14 @@ if TYPE_CHECKING:
     from fuzzyepi.rulebase import RuleBase
     from fuzzyepi.scenario import Scenario
 
+_NUMERAL = re.compile(r"(?i)[-+]?([\d.,]+(e[-+]?\d+)?|nan|inf)")
+
 
 def _rules_destination(path: Path | None) -> Path | None:
-    if path is not None:
-        from fuzzyepi.rules.formats import format_to_write
+    from fuzzyepi.rules.formats import format_of
 
-        format_to_write(path)
+    if path is not None and format_of(path) is None:  # a table would lose the terms
+        raise InputError(f"{path}: the name must end in .rules, .fis, .fcl or .fll")
     return table_destination(path)
 
 
@@ -97,9 +99,7 @@ def numbers(items: Iterable[str] | None) -> dict[str, float]:
 def expressions(items: Iterable[str] | None) -> dict[str, Any]:
     """`NAME=VALUE` arguments that may be fuzzy numbers or formulas, which stay text."""
     return {
-        name: _number(text, name)
-        if re.fullmatch(r"(?i)[-+]?([\d.,]+(e[-+]?\d+)?|nan|inf)", text)
-        else text
+        name: _number(text, name) if _NUMERAL.fullmatch(text) else text
         for name, text in texts(items).items()
     }
 

@@ -1,6 +1,6 @@
 """A run of a p-fuzzy system, and its comparison with a classical model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,19 @@ class Run(Trajectory):
 
     stopped: str = ""
     """Where and why the run ended early; empty if it took every step."""
+    _followed: tuple[str, ...] = ()
+
+    def plot(self, variables: str | Sequence[str] | None = None, ax: Any = None) -> Any:
+        """Draw the variables. Inputs that follow time have other units, and so a panel each."""
+        from fuzzyepi.plot.canvas import panels
+
+        if variables is not None or not self._followed:
+            return super().plot(variables, ax)
+        if ax is None:
+            ax, *below = panels(1 + len(self._followed), None, (6.4, 2.6), columns=1)
+            for name, panel in zip(self._followed, below, strict=True):
+                super().plot(name, panel).set_title("")
+        return super().plot([name for name in self.variables if name not in self._followed], ax)
 
     def _table(self) -> Table:
         rows = ([step, *row.tolist()] for step, row in enumerate(self.values.T))

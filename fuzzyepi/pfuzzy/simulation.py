@@ -144,6 +144,7 @@ class Simulation:
             self.columns(values, paths)[0],
             title="Stopped where no rule fires" * bool(stopped),
             stopped=stopped,
+            _followed=tuple(self._dynamics.followed.values()),
             _time_label=self.time_label,
             _discrete=paths.shape[2] <= 60,
         )

@@ -31,7 +31,9 @@ class Start:
         self.names = [*read, *self.series]
         self.uses = {used for x in read.values() if not isinstance(x, float) for used in uses(x)}
         # Binding costs more than a short run, so numbers that nothing uses stay out of it.
-        self._numbers = {k: x for k, x in read.items() if isinstance(x, float) and k not in self.uses}
+        self._numbers = {
+            k: x for k, x in read.items() if isinstance(x, float) and k not in self.uses
+        }
         declared = {
             name: number(value) if isinstance(value, float) else value
             for name, value in read.items()
@@ -49,7 +51,12 @@ class Start:
         """Each value that follows time, in terms of `t`, the series and the constant values."""
         self._follower = Evaluator(self.following.values())
         constant = {name: value for name, value in declared.items() if name not in self.following}
-        self.bindings = bind((CONSTANTS if constant else {}) | constant, {name: name for name in constant}, constant, 0)
+        self.bindings = bind(
+            (CONSTANTS if constant else {}) | constant,
+            {name: name for name in constant},
+            constant,
+            0,
+        )
         self._evaluator = Evaluator(self.bindings.initial.values())
 
     def _following(self, declared: Mapping[str, Declared], states: set[str]) -> dict[str, Expr]:

@@ -60,7 +60,8 @@ def _draw_map(x: Floats, y: Floats, name: str, values: Floats, ax: Axes) -> None
     low, high, colours = (-reach, reach, "RdBu_r") if signed else (low, high, "viridis")
     mesh = ax.pcolormesh(x, y, values, cmap=colours, vmin=low, vmax=high, rasterized=True)
     if signed:
-        ax.contour(x, y, values, levels=[0], colors="black", linewidths=0.8)
+        level = 1e-9 * reach  # where a response rests at 0, its rounding would draw a scribble
+        ax.contour(x, y, values, levels=[level], colors="black", linewidths=0.8)
     ax.set_ylim(y[0], y[-1])
     ax.figure.colorbar(mesh, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=literal(name))
 

@@ -1,6 +1,5 @@
 """Evaluating a rule base on a caller's values, and what happens where it has no answer."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -83,7 +82,9 @@ def require_inputs(base: Definition, values: Mapping[str, Any]) -> None:
 def is_fuzzy(value: Any) -> bool:
     """Whether a value is a fuzzy number, or the text of one such as "tri(1, 2, 3)"."""
     if isinstance(value, str):
-        return re.match(r"\s*[A-Za-z]+\s*\(", value) is not None
+        from fuzzyepi.expressions.parser import FUZZY_SHAPES
+
+        return value.partition("(")[0].strip().lower() in FUZZY_SHAPES
     return not isinstance(value, float) and isinstance(value, FuzzyNumber)
 
 

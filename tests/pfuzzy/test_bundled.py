@@ -111,7 +111,7 @@ def test_a_complete_base_in_the_long_run(name):
     endemic = {"si": (0, 1), "sis": (2, 8), "sirs": (3, 0.8 * 7 / 2.3)}
     for start in starts(name, least=1e-4):
         S, I, R = followed(base, start, 10 * steps)
-        assert min(S.min(), I.min(), 0 if name == "sis" else R.min()) >= -1e-13
+        assert min(S.min(), I.min()) >= 0 and (name == "sis" or R.min() > -1e-14)
         if name in endemic:
             assert (S[-1], I[-1]) == pytest.approx(endemic[name], abs=0.02 * N)
         else:

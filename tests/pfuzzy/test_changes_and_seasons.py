@@ -87,6 +87,7 @@ def test_an_input_that_follows_a_formula():
     run = FED.simulate(start, 24, dt=0.5, derived={"twice": "2*rain"})
     assert run.variables == ("x", "rain", "twice") and run["twice"] == pytest.approx(2 * rain)
     assert run["x"] == pytest.approx(np.cumsum(rain) - rain)
+    assert [len(ax.lines) for ax in run.plot().figure.axes] == [2, 1]
     flow = FED.simulate(start, 24, dt=0.5, continuous=True)
     assert flow["x"] == pytest.approx(12 / np.pi * np.sin(2 * np.pi * t / 6), abs=1e-9)
 

@@ -128,6 +128,7 @@ def test_one_input_across_and_a_third_in_the_title(read):
     inputs = INPUTS | {"estação": (0, 1, ["seca", "chuvosa"])}
     both = read(f"Estação seca\n{MATRIX}\nestação = chuvosa\n{MATRIX}", inputs)
     assert both.rules[9] == "if S is Baixa and I is Baixa and estação is chuvosa then ΔI is Baixa"
+    assert read(f"seca\n{MATRIX}chuvosa\n{MATRIX}", inputs) == both
     assert len(both.rules) == 18 and not both.check().findings
 
 
@@ -151,6 +152,8 @@ def test_rows_with_connectives_weights_and_labels(read):
         (MATRIX.replace("\nMédia", "\nMédai"), "line 3, cell 1: 'S' has no term 'Médai'"),
         (MATRIX.replace("I,Baixa", "I,Biaxa"), "line 1, cell 2: 'I' has no term 'Biaxa'"),
         (MATRIX[:-1] + ",Alta\n", "line 4, cell 5: no term stands above"),
+        (MATRIX.replace("\nAlta", "\n"), "line 4, cell 1: expected the term of S"),
+        (f"{MATRIX}Na estação seca\n{MATRIX}", "line 6: this matrix gives ΔI twice"),
         (MATRIX.splitlines()[0], "has no rows"),
         (ROWS.replace("S,I", "Ss,I"), "line 1, cell 1: unknown column 'Ss'; did you mean 'S'"),
         (ROWS.replace("Alta,Alta,Média", "Alta,Alta,Medai"), "line 10, cell 3: .*mean 'Média'"),

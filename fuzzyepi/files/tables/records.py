@@ -16,7 +16,7 @@ from fuzzyepi.files.tables.numerals import Cell, text_of
 from fuzzyepi.files.tables.rows import Row, is_value, tidy
 from fuzzyepi.files.text import FilePath
 
-_NOTE = re.compile(r"(?i)[*(#%]|(fontes?|sources?|not[ae]s?|legenda|obs)\b|.*:|(\S+ ){6}")
+_NOTE = re.compile(r"(?i)[*(#%`]|(fontes?|sources?|not[ae]s?|legenda|obs)\b|.*:|(\S+ ){6}")
 _CODE = re.compile(r"0\d|\d{16}")  # a number would lose its zeros, or its digits
 
 

@@ -91,7 +91,7 @@ def _conclude(flow: Flow, stages: Stages, row: int, error: float) -> None:
     shortest, length = _SHORTEST * max(clock.time, 1.0), clock.length
     clock.attempts += 1
     if math.isnan(error):  # only a stage may have strayed into the gap, so go half as far
-        clock.length = length / 2
+        clock.length, clock.rejected = length / 2, True
         if length <= shortest:
             clock.status = NOT_FINITE
         return
@@ -143,10 +143,14 @@ def advance(
     point, changes, slopes = stages
     for place, row in enumerate(rows):
         clock = flow.clocks[row]
-        for _ in range(attempts):
+        for attempt in range(attempts):
             if clock.status != NOT_TRIED:
                 break
-            for stage in range(len(NODES)):
+            # A step begins with the last slopes of the one before, or with the first of a retry.
+            if attempt and not clock.rejected:
+                for index in range(len(point)):
+                    slopes[0, index] = slopes[-1, index]
+            for stage in range(min(attempt, 1), len(NODES)):
                 for index in range(len(point)):
                     slope = 0.0
                     for earlier in range(stage):
@@ -154,7 +158,7 @@ def advance(
                     point[index, 0, 0] = flow.states[row, index] + clock.length * slope
                 for which, index in enumerate(followed):
                     point[index, 0, 0] = forcing[which, place, stage]
-                infer(tables, conjunction, scratch, active, samples, point, changes, 0)
+                infer(tables, conjunction, scratch, active, samples, point, changes, np.int64(0))
                 for move in range(len(moves)):
                     index = moves[move, 1]
                     share = point[index, 0, 0] if moves[move, 2] else 1.0

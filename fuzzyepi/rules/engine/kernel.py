@@ -37,7 +37,9 @@ def _banded_centroid(output: Any, pieces: np.ndarray, levels: Floats) -> float:
         lever = band * 0.5 - piece.rise * (u * u * u - v * v * v) * (1 / 6)
         area += part
         moment += part * (piece.foot - output.low) + abs(piece.run) * piece.run * lever
-    return output.low + moment / area
+    centroid = output.low + moment / area
+    # A symmetric term at zero must move no state, so what is left of the sum's rounding goes.
+    return 0.0 if abs(centroid) < 4e-15 * abs(output.low) else centroid
 
 
 @inline_helper

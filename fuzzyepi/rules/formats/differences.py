@@ -77,6 +77,9 @@ def in_fuzzylite(base: Definition) -> Iterator[str]:
             )
         if output.defuzzifier == "mom":
             yield f"where {output.name} is highest in several stretches, fuzzylite takes the first"
+        curved = not all(shape.is_straight or shape.is_value for _, shape in output.terms)
+        if curved and output.defuzzifier in ("som", "mom", "lom"):
+            yield f"fuzzylite counts degrees within 1e-6 of the highest as maxima of {output.name}"
 
 
 def in_jfuzzylogic(base: Definition) -> Iterator[str]:

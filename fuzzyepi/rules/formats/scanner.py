@@ -5,85 +5,32 @@ wherever a name can stand, the longest declared one is taken before any keyword.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 from lark import Token
 
 from fuzzyepi.errors import InputError, quoted, suggestion
 from fuzzyepi.rules.formats.foreign import lacking
 from fuzzyepi.rules.formats.source import Source, read_number
+from fuzzyepi.rules.formats.vocabulary import WORD, Names, Vocabulary
 from fuzzyepi.rules.formats.words import (
     ANY_WORDS,
-    FUZZYLITE_HEDGES,
     KEYWORDS,
-    OWN_HEDGES,
-    QUOTED,
     folded,
-    is_quoted,
     unquoted,
 )
 from fuzzyepi.rules.operators import NOT
 from fuzzyepi.rules.statements import MAX_DEPTH
 
 MAX_WORDS = 5000
-_WORD = re.compile(rf'{QUOTED}|(?i:power)\([^()\s]{{1,40}}\)|[^\s(),"]+|\S')
 _BRACKETED_WEIGHT = re.compile(r"\(\s*([\d.]+)\s*\)\s*")
-
-
-class Names:
-    """The declared names of one kind, found by their words.
-
-    With `any_case`, letter case and accents need not match where only one name fits.
-    """
-
-    def __init__(self, names: Iterable[str], any_case: bool = False) -> None:
-        self.names = dict.fromkeys(names)
-        self._by_words = {tuple(_WORD.findall(name)): name for name in self.names}
-        self._by_words |= {tuple(name.split(" ")): name for name in self.names}
-        self._longest = max(map(len, self._by_words), default=1)
-        self._loosely: dict[tuple[str, ...], set[str]] = {}
-        for words, name in self._by_words.items() if any_case else ():
-            self._loosely.setdefault(tuple(map(folded, words)), set()).add(name)
-
-    def at(self, words: list[str], index: int) -> Iterator[tuple[str, int]]:
-        """The names that start at a word, longest first, each with the index after it."""
-        if is_quoted(words[index]) and (name := unquoted(words[index])) in self.names:
-            yield name, index + 1
-        stops = range(min(index + self._longest, len(words)), index, -1)
-        for stop in stops:
-            if (found := self._by_words.get(tuple(words[index:stop]))) is not None:
-                yield found, stop
-        for stop in stops if self._loosely else ():
-            fitting = self._loosely.get(tuple(map(folded, words[index:stop])), ())
-            if len(fitting) == 1 and not self._reads_exactly(words[index:stop]):
-                yield next(iter(fitting)), stop
-
-    def _reads_exactly(self, words: list[str]) -> bool:
-        """Whether the words already mean `any`, or hedges on a name as it was declared."""
-        if words[0] in ANY_WORDS:
-            return len(words) == 1
-        rest = words[1:]
-        is_hedge = folded(words[0]) in OWN_HEDGES.keys() | FUZZYLITE_HEDGES.keys()
-        return (
-            is_hedge and bool(rest) and (tuple(rest) in self._by_words or self._reads_exactly(rest))
-        )
-
-
-class Vocabulary(NamedTuple):
-    """What the rules of one file may say."""
-
-    inputs: Names
-    outputs: Names
-    terms: Mapping[str, Names]
-    hedges: Mapping[str, float]
 
 
 class Scanner:
     """The tokens of one rule. Each has its meaning as its value, and its offset in the file."""
 
     def __init__(self, source: Source, offset: int, text: str, vocabulary: Vocabulary) -> None:
-        if len(text) > 200 * MAX_WORDS or len(matches := list(_WORD.finditer(text))) > MAX_WORDS:
+        if len(text) > 200 * MAX_WORDS or len(matches := list(WORD.finditer(text))) > MAX_WORDS:
             raise source.error(offset, f"a rule is limited to {MAX_WORDS:,} words")
         self._source, self._offset, self._text, self._known = source, offset, text, vocabulary
         self._words = [match[0] for match in matches]

@@ -10,8 +10,9 @@ from lark.lexer import Lexer
 
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.rules.definition import check_conclusion
-from fuzzyepi.rules.formats.scanner import Names, Scanner, Vocabulary
+from fuzzyepi.rules.formats.scanner import Scanner
 from fuzzyepi.rules.formats.source import Source
+from fuzzyepi.rules.formats.vocabulary import Names, Vocabulary
 from fuzzyepi.rules.formats.words import FUZZYLITE_HEDGES, OWN_HEDGES, QUOTED, unquoted
 from fuzzyepi.rules.operators import NOT
 from fuzzyepi.rules.statements import Clause, Condition, Rule, joined, under

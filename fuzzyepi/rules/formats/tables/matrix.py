@@ -9,6 +9,7 @@ from fuzzyepi.rules.formats.words import KEYWORDS, folded
 from fuzzyepi.rules.statements import Condition, Rule, clauses, joined
 
 _BETWEEN_OUTPUTS = re.compile(r"\s*[/;,]\s*|\s(?:e|and)\s")
+_VERB = re.compile(r'"?\s*(?:[=:]|(?:is|é|for)\b)')
 
 
 def first_term(phrases: Phrases, line: Line) -> int | None:
@@ -35,7 +36,7 @@ class Matrix:
     def __init__(self, phrases: Phrases, titles: list[Line], header: Line, first: int) -> None:
         if not first:  # R and Word leave the empty corner out
             header, first = header._replace(cells=["", *header.cells]), 1
-        self._phrases, self._titles, self._header, self._side = phrases, titles, header, first - 1
+        self._phrases, self._titles, self.header, self._side = phrases, titles, header, first - 1
         self._corner = " ".join(header.cells[:first])
         self.body: list[Line] = []
 
@@ -49,10 +50,14 @@ class Matrix:
             return any(self._phrases.fits(named, cell) for cell in cells) and not (
                 self.body and self._phrases.heading(self.body[-1].at(self._side)) is None
             )
-        return any(self._phrases.fits(name, label) for name in self._phrases.inputs)
+        # A term by itself is an empty row if it is of the input that runs down, and else a title.
+        labels = [label] if any(cells) else [label, *(row.at(self._side) for row in self.body[-1:])]
+        return any(
+            _count(self._phrases, name, labels) == len(labels) for name in self._phrases.inputs
+        )
 
     def rules(self) -> Iterator[Rule]:
-        phrases, side, header = self._phrases, self._side, self._header
+        phrases, side, header = self._phrases, self._side, self.header
         rows = [line for line in self.body if any(line.cells[side + 1 :])]
         if not rows:
             raise header.error(None, "these terms head a matrix that has no rows; add them")
@@ -60,6 +65,8 @@ class Matrix:
         down, across = self._inputs([name for name in phrases.inputs if name not in fixed], rows)
         outputs = self._outputs(rows) if down else []
         for line in rows:
+            if not line.at(side):
+                raise line.error(side, f"expected the term of {down} for this row, found nothing")
             given = [*fixed.values(), *(phrases.condition(down, line, side) if down else ())]
             for column in range(side + 1, len(line.cells)):
                 if line.at(column) and not header.at(column):
@@ -88,25 +95,27 @@ class Matrix:
         ]
 
     def _fixed(self) -> dict[str, Condition]:
-        """What a title says of further inputs, as in "if season is wet"."""
+        """What a title says of further inputs, as in "if season is wet" or just "wet"."""
+        phrases = self._phrases
         found: dict[str, Condition] = {}
-        for line in self._titles:
-            for name, after in self._phrases.mentions(" ".join(line.filled)).items():
-                said = re.match(r'"?\s*(?:[=:]|(?:is|é|for)\b)', after)
-                words = after[said.end() if said else 0 :].strip(" ,;.()").split()
-                while words and folded(words[-1].strip('"') or "e") in KEYWORDS:
+        for line in self._titles if len(phrases.inputs) > 2 else ():
+            title = " ".join(line.filled)
+            bare = [name for name in phrases.inputs if phrases.fits(name, title)]
+            mentions = {bare[0]: title} if len(bare) == 1 else phrases.mentions(title)
+            for name in (name for name in mentions if name in phrases.inputs):
+                verb = _VERB.match(mentions[name])
+                words = mentions[name][verb.end() if verb else 0 :].strip(" ,;.()").split()
+                while words and folded(words[-1].strip('"') or "and") in KEYWORDS:
                     words.pop()
-                text = " ".join(words).rstrip(",;")
-                spare = name in self._phrases.inputs and len(self._phrases.inputs) > 2
-                if spare and (said or self._phrases.fits(name, text)):
-                    for condition in self._phrases.condition(name, Line(line.place, [text]), 0):
-                        found[name] = condition
+                term = Line(line.place, [" ".join(words).rstrip(",;")])
+                if verb or phrases.fits(name, term.at(0)):
+                    found.update(zip([name], phrases.condition(name, term, 0), strict=False))
         return found
 
     def _inputs(self, names: list[str], rows: list[Line]) -> tuple[str | None, str]:
         """The inputs down and across: by their terms, and where those are alike by their names."""
         phrases, side = self._phrases, self._side
-        terms, labels = self._header.cells[side + 1 :], [line.at(side) for line in rows]
+        terms, labels = self.header.cells[side + 1 :], [line.at(side) for line in rows]
         lone = all(phrases.heading(label) in phrases.outputs for label in labels)
         pairs = [(d, a) for d in ([None] if lone else names) for a in names if d != a]
         scores = [
@@ -127,12 +136,12 @@ class Matrix:
             pairs = [(down_across[0], down_across[1])]
             if "\\" not in self._corner:
                 warn(
-                    f"{self._header.place}: {corner[0]} is taken to run down, and {corner[1]} "
+                    f"{self.header.place}: {corner[0]} is taken to run down, and {corner[1]} "
                     f"across; to say so, write the corner as {corner[0]} \\ {corner[1]}"
                 )
         if len(pairs) != 1:
             example = " \\ ".join(map(str, pairs[0])) if pairs else "down \\ across"
-            raise self._header.error(
+            raise self.header.error(
                 side,
                 "the terms do not show which input runs down and which across; name them in this "
                 f"corner, as in {example}",
@@ -149,7 +158,7 @@ class Matrix:
         counts = {name: _count(phrases, name, cells) for name in phrases.outputs}
         best = [name for name, count in counts.items() if count == max(counts.values())]
         if len(best) > 1 and counts[best[0]]:
-            raise self._header.error(
+            raise self.header.error(
                 None, f"the cells fit {listed(best)} alike; name the output on a line above"
             )
         return best

@@ -125,17 +125,27 @@ class Tables:
 
     def _close(self, table: Matrix | Rowwise | None) -> int:
         rules = [] if table is None else list(table.rules())
+        if isinstance(table, Matrix):
+            for rule in rules:
+                self._add_cell(rule, table.header)
+        else:
+            self.rules += rules
         check_rule_count(len(self.rules))
-        for rule in rules:
-            key = (rule.condition, rule.weight)
-            at = self._cells.get(key) if isinstance(table, Matrix) else None
-            said = () if at is None else self.rules[at].conclusions
-            if at is not None and all(c.variable != rule.conclusions[0].variable for c in said):
-                self.rules[at] = replace(rule, conclusions=(*said, *rule.conclusions))
-            else:
-                self._cells |= {key: len(self.rules)} if isinstance(table, Matrix) else {}
-                self.rules.append(rule)
         return len(rules)
+
+    def _add_cell(self, rule: Rule, header: Line) -> None:
+        at = self._cells.setdefault((rule.condition, rule.weight), len(self.rules))
+        if at == len(self.rules):
+            self.rules.append(rule)
+            return
+        said, output = self.rules[at].conclusions, rule.conclusions[0].variable
+        if any(clause.variable == output for clause in said):
+            raise header.error(
+                None,
+                f"this matrix gives {output} twice for the same terms, or again after another; "
+                f"keep one, or say in a title when each holds, as in '{output} if season is wet'",
+            )
+        self.rules[at] = replace(rule, conclusions=(*said, *rule.conclusions))
 
     def _none_in(self, place: str) -> InputError:
         phrases = self._phrases

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import count, pairwise
 
 from fuzzyepi.errors import InputError, quoted, suggestion, warn
 from fuzzyepi.rules.formats.source import read_number
@@ -48,26 +48,19 @@ class Rowwise:
 
     def takes(self, line: Line) -> bool:
         """Whether a line is a rule, rather than a title or the next header."""
-        return (
-            len(line.filled) > 1
-            and any(
-                self._phrases.fits(name, line.at(column))
-                for name, column in self._columns.items()
-                if name in self._phrases.outputs
-            )
-            and not any(
-                self._phrases.heading(cell)
-                and not self._phrases.is_term(cell)
-                and not is_keyword(cell)
-                for cell in line.cells
-            )
-        )
+        phrases = self._phrases
+        words = (cell for cell in line.filled if not (phrases.is_term(cell) or is_keyword(cell)))
+        outputs = (name for name in self._columns if name in phrases.outputs)
+        concludes = any(phrases.fits(name, line.at(self._columns[name])) for name in outputs)
+        return concludes and not any(map(phrases.heading, words))
 
     def rules(self) -> Iterator[Rule]:
         phrases, roles = self._phrases, self._roles()
-        for number, line in enumerate(self._unmerged(), 1):
+        columns = {name: self._columns[name] for name in phrases.terms if name in self._columns}
+        numbers = count(1)
+        for line in self._unmerged():
             parts, said = [], []
-            for name, column in self._columns.items():
+            for name, column in columns.items():
                 if name in phrases.inputs:
                     parts += phrases.condition(name, line, column)
                 else:
@@ -79,13 +72,13 @@ class Rowwise:
             condition = joined(self._connective(line, roles.get("connective", [])), parts)
             conclusions = tuple(clause for rule in said for clause in rule.conclusions)
             label, weight = (line.at(roles.get(role, [-1])[0]) for role in ("label", "weight"))
-            label = f"R{label.rstrip('.)')}" if label.rstrip(".)").isdecimal() else label
+            label = re.sub(r"^(\d+)(?:[.,]0*|\))?$", r"R\1", label)
             try:
                 weights = {rule.weight for rule in said}
                 if len(weights) > 1:
                     raise InputError("the cells give different weights; split the rule")
                 share = weights.pop() * (read_number(weight.replace(",", ".")) if weight else 1)
-                label = "" if label in ("", f"R{number}") else check_name(label)
+                label = "" if label in ("", f"R{next(numbers)}") else check_name(label)
                 yield Rule(condition, conclusions, share, label)
             except InputError as error:
                 raise line.error(None, error) from None
