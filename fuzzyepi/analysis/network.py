@@ -82,6 +82,8 @@ class Network:
         self.infections = self._infections()
         self.susceptible = self.mask(name for term in self.infections for name in term.sources)
         self.susceptible &= ~self.infected
+        self.may_be_shed = np.zeros(len(self.names), bool)
+        """Dead ends that only fit into what their source loses, as pathogen in water may."""
         self.links = self._flow_links() if model.by_flows else self._inferred_links()
         """`[i, j]`: whether individuals move from compartment i to j."""
         self.populations = groups(self.links | self.links.T)
@@ -98,6 +100,14 @@ class Network:
     def values(self, points: Floats, states: Floats) -> dict[str, Any]:
         """What the rates need, from a row of inputs and of compartments for each case."""
         return self.problem.symbols(points) | dict(zip(self.names, states.T, strict=True))
+
+    def parameters(self, *written: Expr) -> set[str]:
+        """The values that expressions in the user's names use, however indirectly."""
+        bindings, found = self.problem.bindings, names(*written)
+        for name in found:  # the list grows as values are opened
+            if name in bindings.values:
+                found += [used for used in bindings.uses[name] if used not in found]
+        return {*found} & bindings.values.keys()
 
     def mask(self, chosen: Iterable[str]) -> Bools:
         return np.isin(self.names, list(chosen))
@@ -161,11 +171,27 @@ class Network:
         slopes[~np.isfinite(slopes)] = 0
         links = (slopes - 1e-12 * np.abs(slopes).max(axis=2, keepdims=True)).max(axis=0).T > 0
         links &= ~np.eye(size, dtype=bool)
-        for source in range(size):
+        written, sheds = (
+            jacobian([*self.problem.structure.rates.values()], self.names),
+            links.copy(),
+        )
+        for source, rate in enumerate(self.problem.structure.rates.values()):
             targets = np.flatnonzero(links[source])
             targets = targets[np.argsort(~self.is_read[targets], kind="stable")]
-            fed = _fed(slopes[:, targets, source], -slopes[:, source, source])
+            gains, losses = slopes[:, targets, source], -slopes[:, source, source]
+            # What arrives at a rate of which the source knows nothing is shed by it, or counts it.
+            own, paid = (
+                [self.parameters(written.get((k, source), ZERO)) for k in targets.tolist()],
+                self.parameters(rate),
+            )
+            shared = np.array([not each or bool(each & paid) for each in own], bool)
+            fed = _fed(np.where(shared, gains, np.inf), losses)
+            if not fed.any() and _is_all(gains, losses, unnamed := _fed(gains, losses)):
+                fed = unnamed
             links[source, targets] = fed | self.susceptible[targets]  # which births feed too
+            unsure = np.array([not each for each in own], bool) & (not _is_all(gains, losses, fed))
+            sheds[source, targets] = unsure & fed
+        self.may_be_shed = sheds.any(axis=0) & ~(links & ~sheds).any(axis=0) & ~links.any(axis=1)
         for term in self.infections:
             links[np.ix_(self.mask(term.sources), self.mask([term.target]))] = True
         return links
@@ -187,8 +213,12 @@ def _fed(gains: Floats, losses: Floats) -> Bools:
     """
     count = gains.shape[1]
     if count > _MOST_TARGETS:
-        return np.ones(count, bool)
+        return np.asarray(np.isfinite(gains).all(axis=0))
     choices = (np.arange(2**count)[::-1, None] >> np.arange(count)[::-1] & 1).astype(bool)
-    taken, losses = choices @ np.maximum(gains, 0).T, np.maximum(losses, 0)
+    taken, losses = choices @ np.clip(gains, 0, 1e100).T, np.maximum(losses, 0)
     shares = np.round(taken / np.maximum(losses, 1e-100), 9)
     return choices[np.where((shares <= 1).all(axis=1), shares.sum(axis=1), -1).argmax()]
+
+
+def _is_all(gains: Floats, losses: Floats, fed: Bools) -> bool:
+    return bool(np.allclose(gains[:, fed].sum(axis=1), losses, 1e-9, 0))

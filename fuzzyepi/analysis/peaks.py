@@ -15,6 +15,7 @@ from fuzzyepi.models.problem import Problem
 _WITHIN_A_STEP = np.arange(1, 4) / 3
 _ZOOM = np.linspace(0, 1, 33)
 _FLAT = 1e-8
+_LEVEL = 3e-7  # well above the solver's error, also while sliding
 _CELLS = 2_000_000
 _FIRST_CHUNK = 32
 
@@ -72,10 +73,24 @@ class Peaks:
         order = np.lexsort((-height, row))
         best = order[np.searchsorted(row[order], np.arange(len(points)))]
         height, time = np.maximum(height[best], curves.max(axis=1)), time[best]
-        # On a curve that has levelled off, only the solver's error would pick the time.
-        for end, moment_of_end in ((-1, self._end), (0, self._start)):
-            time[curves[:, end] >= height - _FLAT / 10 * np.abs(height)] = moment_of_end
-        return np.array([height, time])
+        return np.array([height, self._on_flat_tops(times, curves, height, time)])
+
+    def _on_flat_tops(self, times: Floats, curves: Floats, height: Floats, time: Floats) -> Floats:
+        """On a flat top only the solver's error would pick the time, so a rule does.
+
+        A top that is hit, as at a lockdown's trigger, has the time at which it begins. One that is
+        only ever approached, as in SIS, has the end.
+        """
+        shortfall = (height[:, None] - curves) / (np.abs(height[:, None]) + 1e-300)
+        on_top, rows = shortfall <= _LEVEL, np.arange(len(times))
+        near, first = (times[rows, close.argmax(axis=1)] for close in (shortfall <= 1e-4, on_top))
+        last = np.where(on_top, times, self._start).max(axis=1)
+        is_flat = last - first > 0.02 * (last - self._start)
+        is_hit = is_flat & (first - near <= 0.01 * (first - self._start))
+        time = np.where(
+            (is_flat & on_top[:, -1]) | (shortfall[:, -1] <= _FLAT / 10), self._end, time
+        )
+        return np.where(shortfall[:, 0] <= _FLAT / 10, self._start, np.where(is_hit, first, time))
 
     def _neighbours(self, times: Floats) -> tuple[Ints, Ints]:
         """The reading before and after each, or itself where a gap of a time scale lies between."""

@@ -52,6 +52,8 @@ def new(
 
     if save is None or str(save) == "-":
         say(entry(name).text.rstrip("\n"))
+    elif save.is_file() and save.read_bytes() not in (b"", entry(name).text.encode()):
+        raise InputError(f"{save}: exists already, and may hold your work; give another file name")
     else:
         write_text(save, entry(name).text)
         say(f"Wrote {save}", aside=True)

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.errors import ComputationError
 from fuzzyepi.expressions.derivatives import derivatives, guard
 from fuzzyepi.expressions.graph import TIME, Evaluator, Expr, fold, names, walk
 from fuzzyepi.expressions.operations import Switch
 from fuzzyepi.solvers.bisection import bisect
 
-_SCAN_POINTS = 2049
+_FEWEST_POINTS, _MOST_POINTS = 2049, 10_000_000
+_GOLDEN = (5**0.5 - 1) / 2
 _SCAN_CELLS = 2_000_000
 
 
@@ -85,14 +87,39 @@ def _merged(parts: Sequence[Floats], start: float, end: float) -> Floats:
     return times[:, : np.isfinite(times).sum(axis=1).max(initial=0)]
 
 
+def _scan_points(curve: Evaluator, columns: Mapping[str, Floats], start: float, end: float) -> int:
+    """Enough for several between any two changes of sign, at the extreme inputs.
+
+    They are counted on uneven points, with which no period can keep in step.
+    """
+    rows = np.unique([0, *(pick(c) for c in columns.values() for pick in (np.argmin, np.argmax))])
+    known = {name: column[rows] for name, column in columns.items()}
+
+    def changes(shares: Floats) -> Ints:
+        above = curve(known | {TIME: start + (end - start) * shares[None]})[0] >= 0
+        return np.count_nonzero(np.diff(np.atleast_2d(above)), axis=1)
+
+    points = _FEWEST_POINTS
+    while points <= _MOST_POINTS:
+        cells = np.arange(2 * points)
+        uneven = (cells + cells * cells * _GOLDEN % 1) / len(cells)
+        if changes(uneven).max() < points / 4:
+            return points
+        points *= 4
+    raise ComputationError(
+        f"a rate switches over {_MOST_POINTS // 5:,} times between t = {start:g} and {end:g}; "
+        "shorten the time span, or use its mean"
+    )
+
+
 def _crossings(
     curve: Evaluator, columns: Mapping[str, Floats], marks: Floats, start: float, end: float
 ) -> Floats:
     """Where a curve changes sign, from a scan of an even grid and of the switches found so far."""
     count = max([len(marks), *map(len, columns.values())])
-    even = np.linspace(start, end, _SCAN_POINTS)[None]
+    even = np.linspace(start, end, _scan_points(curve, columns, start, end))[None]
     rows, lows, highs = [], [], []
-    chunk = max(1, _SCAN_CELLS // (_SCAN_POINTS + marks.shape[1]))
+    chunk = max(1, _SCAN_CELLS // (even.size + marks.shape[1]))
     for first in range(0, count, chunk):
         part = slice(first, first + chunk)
         extra = np.minimum(marks[part] if len(marks) > 1 else marks, end)

@@ -1,15 +1,15 @@
 """A model's structure from a Python function `f(t, y, *parameters)`."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.expressions.parser import checked_name
-from fuzzyepi.expressions.values import read_expression
+from fuzzyepi.expressions.values import expression_table
 from fuzzyepi.fuzzy.numbers import plain_number
-from fuzzyepi.models.flows import texts
 from fuzzyepi.models.structure import Structure, read_structure
 from fuzzyepi.models.tracing import trace
 
@@ -28,41 +28,59 @@ class _ByKeyword:
         )
 
 
-def function_structure(
-    function: Callable[..., Any],
-    compartments: Sequence[str],
-    parameters: Sequence[str] | None,
-    **declared: Any,
-) -> tuple[Structure, Callable[..., Any]]:
-    """The structure, traced if it can be, and the function as it takes its parameters in order."""
-    compartments = texts(compartments, "compartments")
-    blank = read_structure(equations=dict.fromkeys(compartments, 0), **declared)
-    if parameters is None:
-        function, given, defaults = _from_signature(function)
-    else:
-        given, defaults = texts(parameters, "parameters"), {}
-    everything = [checked_name(name) for name in (*compartments, *given)]
-    if len(set(everything)) < len(everything):
-        raise InputError("each compartment and parameter of the function needs its own name")
-    written = {key: value for key, value in blank.written.items() if key != "equations"}
-    if defaults:
-        written["definitions"] = defaults | written.get("definitions", {})
-    definitions = {name: read_expression(value) for name, value in defaults.items()}
-    blank = replace(
-        blank,
-        written=written,
-        definitions={**definitions, **blank.definitions},
-        function_parameters=given,
-    )
-    if rates := trace(function, compartments, given):
-        return replace(blank, rates=dict(zip(compartments, rates, strict=True))), function
-    return replace(blank, function=function), function
+@dataclass(frozen=True)
+class PythonFunction:
+    """A function with the names of its compartments, and what else `Model.from_function` takes."""
+
+    function: Callable[..., Any]
+    compartments: tuple[str, ...]
+    parameters: tuple[str, ...] | None
+    declared: Mapping[str, Any]
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        arguments = _arguments(self.function) if self.parameters is None else []
+        return {a.name: plain_number(a.default) for a in arguments if a.default is not a.empty}
+
+    def structure(self, given: Collection[str] = ()) -> tuple[Structure, Callable[..., Any]]:
+        """The structure, traced if it can be, and the function as it takes its parameters in order.
+
+        A default stays with the function unless its name is `given`. If it is a number, the rest
+        of the model may use it too.
+        """
+        function, names = self.function, self.parameters
+        if names is None:
+            passed = [
+                a for a in _arguments(function) if a.name not in self.defaults or a.name in given
+            ]
+            names = tuple(each.name for each in passed)
+            named = (a for a in passed if a.kind is a.KEYWORD_ONLY or a.name in self.defaults)
+            if keywords := tuple(a.name for a in named if a.kind is not a.POSITIONAL_ONLY):
+                function = _ByKeyword(function, keywords)
+        everything = [checked_name(name) for name in (*self.compartments, *names)]
+        if len(set(everything)) < len(everything):
+            raise InputError("each compartment and parameter of the function needs its own name")
+        blank = read_structure(equations=dict.fromkeys(self.compartments, 0), **self.declared)
+        written = {key: value for key, value in blank.written.items() if key != "equations"}
+        if self.numbers:
+            written["definitions"] = self.numbers | written.get("definitions", {})
+        definitions = expression_table(written.get("definitions"), "definitions")
+        blank = replace(blank, written=written, definitions=definitions, function_parameters=names)
+        if rates := trace(function, self.compartments, names):
+            return replace(blank, rates=dict(zip(self.compartments, rates, strict=True))), function
+        return replace(blank, function=function), function
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The defaults that are finite numbers."""
+        plain = {
+            name: value for name, value in self.defaults.items() if type(value) in (int, float)
+        }
+        return {name: value for name, value in plain.items() if abs(value) < 1e308}
 
 
-def _from_signature(
-    function: Callable[..., Any],
-) -> tuple[Callable[..., Any], tuple[str, ...], dict[str, float]]:
-    """An argument whose default is a number is a parameter with that value; any other stays."""
+def _arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Those after the time and the state."""
     try:
         arguments = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
@@ -71,14 +89,4 @@ def _from_signature(
         raise InputError("the function takes *args, so list their names in parameters=")
     if len([each for each in arguments if each.kind < each.VAR_POSITIONAL]) < 2:
         raise InputError("the function's first two arguments must be the time and the state")
-    given, defaults, keywords = [], {}, []
-    for each in arguments[2:]:
-        default = plain_number(each.default)
-        if type(default) in (int, float) and abs(default) < 1e308:
-            defaults[each.name] = float(default)
-        elif each.default is not each.empty or each.kind is each.VAR_KEYWORD:
-            continue
-        given.append(each.name)
-        if each.kind is each.KEYWORD_ONLY or (defaults and each.kind is not each.POSITIONAL_ONLY):
-            keywords.append(each.name)
-    return _ByKeyword(function, tuple(keywords)) if keywords else function, tuple(given), defaults
+    return [each for each in arguments[2:] if each.kind is not each.VAR_KEYWORD]

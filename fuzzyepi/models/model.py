@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fuzzyepi.expressions.graph import Expr
 from fuzzyepi.models import display
+from fuzzyepi.models.flows import texts
 from fuzzyepi.models.structure import Structure, read_structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from fuzzyepi.models.functions import PythonFunction
 
 
 class Model:
@@ -27,6 +30,7 @@ class Model:
     `compartments` fixes the order, and `signed` lists those that may be negative.
     """
 
+    _source: PythonFunction | None = None
     _traced: Callable[..., Any] | None = None
     """The function of which the rates are a trace."""
 
@@ -81,28 +85,51 @@ class Model:
     ) -> Model:
         """A model from `function(t, y, *parameters)`, as `solve_ivp` takes it.
 
-        The parameters are named after the function's arguments unless listed, and a default that
-        is a number is the parameter's value unless a scenario gives another. A function of
+        The parameters are named after the function's arguments unless listed, and a default
+        holds unless a scenario gives another value. A function of
         arithmetic and comparisons is compiled like any model; any other is solved by SciPy, which
         is much slower. Other keywords, such as `infected`, are those of `Model`.
         """
-        from fuzzyepi.models.functions import function_structure
+        from fuzzyepi.models.functions import PythonFunction
 
-        structure, called = function_structure(
-            function,
-            compartments,
-            parameters,
-            infections=infections,
-            infected=infected,
-            disease_free=disease_free,
-            definitions=definitions,
-            signed=signed,
+        declared = {
+            "infections": texts(infections, "infections"),
+            "infected": texts(infected, "infected"),
+        }
+        others = {
+            "disease_free": disease_free,
+            "definitions": definitions,
+            "signed": texts(signed, "signed"),
+        }
+        names = None if parameters is None else texts(parameters, "parameters")
+        source = PythonFunction(
+            function, texts(compartments, "compartments"), names, declared | others
         )
+        # Whole numbers may be counts, which only work as they are.
+        return cls._of_function(source, [k for k, v in source.numbers.items() if type(v) is float])
+
+    @classmethod
+    def _of_function(cls, source: PythonFunction, given: Collection[str]) -> Model:
+        structure, called = source.structure(given)
         model = cls._of(structure)
-        model._traced = None if structure.function else called
+        model._source, model._traced = source, None if structure.function else called
         return model
 
+    @property
+    def _defaults(self) -> Collection[str]:
+        """The arguments of its function that a scenario may give, but need not."""
+        return self._source.defaults if self._source else ()
+
+    def _taking(self, names: Collection[str]) -> Model:
+        """The model with those of these names that have defaults passed to its function."""
+        passed = self._structure.function_parameters
+        if self._source is None or not {*names} & {*self._defaults} - {*passed}:
+            return self
+        return self._of_function(self._source, {*names, *passed})
+
     def __getstate__(self) -> dict[str, Any]:
+        if self._traced is None:
+            return vars(self)
         return {"_structure": self._structure}  # a traced function need not be picklable
 
     @property

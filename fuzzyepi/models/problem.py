@@ -64,7 +64,9 @@ class Problem:
     """
 
     def __init__(self, given: Declaration) -> None:
-        self.model, self.viral_load, order = given["model"], given["viral_load"], given["order"]
+        parameters = entries(given["parameters"], "parameters")
+        self.model = given["model"]._taking(parameters)
+        self.viral_load, order = given["viral_load"], given["order"]
         self.structure = model = self.model._structure
         scale = checked_scale(given["scale"], order)
         with located("time"):
@@ -74,7 +76,7 @@ class Problem:
         self.start = float(self.times[0])
 
         sections = {
-            "parameters": table(given["parameters"], "parameters", read_value),
+            "parameters": table(parameters, "parameters", read_value),
             "initial": table(given["initial"], "initial", read_value),
             "outputs": expression_table(given["outputs"], "outputs"),
             "time": table({} if order is None else {"order": order}, "time", read_value),
@@ -82,7 +84,8 @@ class Problem:
         if self.viral_load is not None:
             sections["viral_load"] = {LOAD: self.viral_load._number, **self.viral_load._rates}
         self.given = given | {
-            "parameters": entries(given["parameters"], "parameters"),
+            "model": self.model,
+            "parameters": parameters,
             "initial": entries(given["initial"], "initial"),
             "outputs": entries(given["outputs"], "outputs"),
             "time": DatedTimes(self.times, self.calendar) if self.calendar else self.times,
@@ -119,7 +122,7 @@ class Problem:
         for name, value in values.items():
             if name in self.compartments:
                 given["initial"][name] = value
-            elif name in given["parameters"] or name in self.structure.definitions:
+            elif name in (*given["parameters"], *self.structure.definitions, *self.model._defaults):
                 given["parameters"][name] = value
             elif name == LOAD and self.viral_load is not None:
                 given["viral_load"] = replace(self.viral_load, load=value)

@@ -6,6 +6,7 @@ comparisons: that is symbolic execution, as in King, "Symbolic Execution and Pro
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +18,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.expressions.graph import ONE, TIME, Evaluator, Expr, apply, number, symbol
+from fuzzyepi.expressions.graph import ONE, TIME, Evaluator, Expr, apply, number, symbol, walk
 from fuzzyepi.expressions.operations import FUNCTIONS
 
 _MOST_RUNS, _MOST_COMPARISONS = 1024, 40
@@ -155,6 +156,8 @@ def trace(
         rates = tape.every_way(run, {})
     except Exception:  # whatever went wrong, SciPy can still try the function on real numbers
         return None
+    if not all(math.isfinite(node.value) for node in walk(rates)):
+        return None  # the compiled solver takes infinity for a failure
     probes = np.random.default_rng(0).lognormal(0, 3, (24, len(order)))
     return (
         rates if len(rates) == len(compartments) and agree(function, rates, order, probes) else None

@@ -74,7 +74,8 @@ def steady_states(
 
             negligible = 1e-9 * np.abs(now) + 1e-15 * size
             moving = (np.abs(after - now) > negligible).any(axis=1) | (length < _LONGEST)
-            settled[rows] = ~moving & (np.abs(change) <= negligible).all(axis=1)
+            # A step that is cut short at zero moves less than it asks to, hence the margin.
+            settled[rows] = ~moving & (np.abs(change) <= 10 * negligible).all(axis=1)
             rows = rows[(moving | refused) & np.isfinite(slopes).all(axis=1)]
             if not len(rows):
                 break

@@ -144,10 +144,10 @@ class _Plan:
 
     def adjust(self, parameter: str) -> tuple[str, float, str]:
         present = _present_value(self.problem, parameter)
-        # Any interval makes the parameter an input; it is then held at each trial value.
-        varied = self.problem.with_values(
-            {parameter: interval(present, np.nextafter(present, np.inf))}
-        )
+        # Any interval makes the parameter an input, which is then held at each trial value. From
+        # zero it must be wide enough to show what the parameter switches on.
+        nearby = np.nextafter(present, np.inf) if present else 1e-6
+        varied = self.problem.with_values({parameter: interval(present, nearby)})
         generation, box = NextGeneration(varied), AlphaBox(varied.inputs)
 
         def highest(value: float) -> tuple[float, Floats]:
@@ -161,6 +161,7 @@ class _Plan:
                 raise ComputationError(
                     f"no value of {parameter} brings R0 below 1 at α = {self.alpha:g}; choose "
                     "another parameter, or a higher level"
+                    + "".join(f". Note that {note}" for note in generation.notes)
                 )
             self.notes += filter(None, [Objections(self.generation, self.points).endemic])
             return "above", 0.0, f"It stays below 1 at every value of {parameter}."

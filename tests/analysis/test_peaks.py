@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
 
 import fuzzyepi as fe
 
@@ -90,3 +91,18 @@ def test_a_peak_that_is_cut_short_is_a_warning():
 def test_a_curve_that_has_levelled_off_needs_no_warning():
     scenario = fe.Scenario(SIR, {"beta": 1.5, "gamma": 0.5}, START, [0, 1825])
     assert scenario.peak("R").core[0] == pytest.approx(0.9405522, rel=1e-7)
+
+
+@pytest.mark.parametrize("end", [100, 4000])
+def test_a_flat_top_peaks_when_it_is_first_reached(end):
+    model = fe.Model(flows=["S -> I: 0.3*(1 - 0.8*step(I - 0.05))*S*I", "I -> R: 0.1*I"])
+    free = solve_ivp(
+        lambda t, y: [-0.3 * y[0] * y[1], 0.3 * y[0] * y[1] - 0.1 * y[1]],
+        [0, 30],
+        [0.999, 0.001],
+        events=lambda t, y: y[1] - 0.05,
+        rtol=1e-10,
+        atol=1e-13,
+    )
+    found = fe.Scenario(model, {}, START, [0, end]).peak_time("I", [1]).core[0]
+    assert found == pytest.approx(free.t_events[0][0], rel=1e-3)

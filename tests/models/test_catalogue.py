@@ -441,3 +441,10 @@ def test_a_named_model_takes_no_flows(cli, tmp_path):
     path = tmp_path / "mixed.toml"
     path.write_text('[model]\nname = "sir"\nflows = []\n[initial]\n[time]\nend = 1')
     assert "name cannot go with flows" in cli("simulate", path).err
+
+
+def test_new_does_not_overwrite_a_file_that_was_edited(cli, tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text("# my work\n")
+    assert "exists already" in cli("new", "sir", "-o", str(path)).err
+    assert path.read_text() == "# my work\n"

@@ -131,3 +131,14 @@ def test_default_arguments(exp):
     assert scenario.simulate()["x"][-1] == pytest.approx(math.exp(-2))
     slowed = scenario.with_values(slowing=fe.interval(0, 1), boost=1).final("x", [0])
     assert slowed.support == pytest.approx((math.exp(-1), math.exp(-1 / math.e)))
+
+
+@pytest.mark.parametrize("never", [np.inf, None])
+def test_a_default_that_is_no_finite_number_stays_the_functions_own(never):
+    def decay(t, y, rate, stop=never):
+        return [0.0 if stop is not None and t > stop else -rate * y[0]]
+
+    model = fe.Model.from_function(decay, ["S"])
+    for values, days in (({}, 10), ({"stop": 4}, 4)):
+        left = fe.Scenario(model, {"rate": 0.1, **values}, {"S": 1}, [0, 10]).simulate()["S"][-1]
+        assert left == pytest.approx(math.exp(-0.1 * days), rel=1e-5)

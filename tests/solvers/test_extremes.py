@@ -113,3 +113,10 @@ def test_sliding_however_the_switch_is_written(rate, level):
     found = fe.Scenario(model, {}, {"y": 1}, times, outputs={"slope": rate}).simulate()
     assert found["y"] == pytest.approx(np.minimum(1 + times, level(times)), abs=2e-7)
     assert found["slope"][-1] == pytest.approx(level(6) - level(5), abs=1e-6)
+
+
+@pytest.mark.parametrize("weeks", [1560, 2048, 4160])
+def test_a_switch_that_repeats_thousands_of_times_is_met_every_time(weeks):
+    one_day_a_week = fe.Model(flows="S -> V: v*S*step(sin(2*pi*t/7) - cos(pi/7))")
+    scenario = fe.Scenario(one_day_a_week, {"v": 1 / weeks}, {"S": 1, "V": 0}, [0, 7 * weeks])
+    assert scenario.simulate()["S"][-1] == pytest.approx(math.exp(-1), rel=1e-6)

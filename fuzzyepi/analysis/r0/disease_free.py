@@ -10,7 +10,7 @@ from operator import add
 import numpy as np
 
 from fuzzyepi.analysis.network import Network, reachable
-from fuzzyepi.analysis.r0.naive_state import NaiveState
+from fuzzyepi.analysis.r0.naive_state import GENERIC_POINTS, NaiveState
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed, quoted
 from fuzzyepi.expressions.derivatives import derivatives
@@ -29,7 +29,6 @@ from fuzzyepi.expressions.matrices import VectorField
 from fuzzyepi.models.flows import net_rates
 from fuzzyepi.solvers.pseudo_transient import steady_states
 
-_GENERIC_POINTS = 8
 _DECLARE = 'declare the state in the model, as in disease_free = { S = "S + I + R" }'
 
 
@@ -104,7 +103,7 @@ class DiseaseFree:
 
         The state at which that ends says nothing of an outbreak on the way there.
         """
-        network, points = self._network, self._network.probes.points[:_GENERIC_POINTS]
+        network, points = self._network, self._network.probes.points[:GENERIC_POINTS]
         try:
             before, after = self.naive(points), self.states(points)
         except FuzzyEpiError:  # said again, with the point, when R0 is asked for
@@ -115,19 +114,20 @@ class DiseaseFree:
             or (self._exposure(points, after) >= self._exposure(points, before)).any()
         ):
             return False
+        # If they end up where they are lost again, as by death, then births have had their say.
+        kept = (after > before).all(axis=0) & (~network.mask(names(*self.rates)) | self.rescaled)
         for members in network.populations:
-            self.drained[members] = gone[members].any()
-        left = reachable(network.links)[gone].any(axis=0) & ~network.susceptible
-        self.naive = NaiveState(network, left)
-        fills = network.named(self.drained & (after > before).all(axis=0))
+            self.drained[members] = gone[members].any() and kept[members].any()
+        if not self.drained.any():
+            return False
+        gone, kept = gone & self.drained, kept & self.drained
+        self.naive = NaiveState(
+            network, reachable(network.links)[gone].any(axis=0) & ~network.susceptible
+        )
         self.notes.append(
             f"without the disease {listed(network.named(gone))} runs out, so R0 is taken before "
-            + (
-                f"anyone is vaccinated or otherwise moves on to {listed(fills)}"
-                if fills
-                else "anyone is lost"
-            )
-            + "; the effective R shows how it falls from there"
+            f"anyone is vaccinated or otherwise moves on to {listed(network.named(kept))}; the "
+            "effective R shows how it falls from there"
         )
         return True
 

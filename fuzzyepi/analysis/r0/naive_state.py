@@ -1,5 +1,6 @@
 """The population before the disease: everyone whom it has touched is susceptible again."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -7,9 +8,13 @@ import numpy as np
 from fuzzyepi.analysis.network import Network, reachable
 from fuzzyepi.arrays import Bools, Floats, Ints
 from fuzzyepi.errors import listed
-from fuzzyepi.expressions.graph import TIME, Evaluator, Expr, names, walk
+from fuzzyepi.expressions.graph import ONE, TIME, Evaluator, Expr, names, symbol, walk
+
+GENERIC_POINTS = 8
+"""How many random points of the inputs decide what holds for all."""
 
 _MOST_SINKS = 10
+_CLOSE = 0.01
 
 
 class NaiveState:
@@ -32,71 +37,101 @@ class NaiveState:
             while not (upstream & naive).any():
                 upstream |= network.links[:, upstream].any(axis=1)
             self.homes[index] = upstream & naive
+
         self.notes: list[str] = []
+        self._points = network.probes.points[:GENERIC_POINTS]
+        self._initial = network.problem.initial_states(self._points)
         terms = [term.rate for term in network.infections]
-        divisors = [node.args[1] for node in walk(terms) if node.op == "div"]
-        summed = {frozenset(names(divisor)) for divisor in divisors}
-        self._divided_by = np.array([network.mask(each) for each in (*summed, ())])
-        self._stated = self._constants(divisors)
-        self._sizes = np.r_[1, self._stated, self._constants(self._parameters())]
-        """What may be the size of a population."""
+        ratios = [node.args for node in walk(terms) if node.op == "div"]
+        self._sums = [network.mask(each) for each in {frozenset(names(b)) for _, b in ratios}]
+        self._ratios = [(above, below) for above, below in ratios if self._is_constant(below)]
+        used = network.parameters(*(flow.rate for flow in network.problem.structure.infections))
+        values = filter(self._is_constant, network.resolve(map(symbol, sorted(used))))
+        self._stated = self._at([below for _, below in self._ratios], self._points)
+        self._sizes = np.c_[self._stated, self._at([ONE, *values], self._points)]
+        """`[point, k]`: what may be the size of a population."""
+        self._infects = network.mask(names(*terms))
         for members in network.populations:
             if susceptible[members].any():
                 self.homes[self._outside(members)] = False
+        self._group_sizes = self._read_group_sizes()
 
     def __call__(self, points: Floats) -> Floats:
         """A row of compartments for each point."""
         initial = self._network.problem.initial_states(points)
-        states = np.where(self.emptied, 0.0, initial)
-        for index in np.flatnonzero(self.homes.any(axis=1)):
-            homes, moved = np.flatnonzero(self.homes[index]), initial[:, index, None]
-            if len(homes) > 1:
-                shares = initial[:, homes] + ~initial[:, homes].any(axis=1, keepdims=True)
-                moved = moved * shares / shares.sum(axis=1, keepdims=True)
-            states[:, homes] += moved
+        is_shared = self.homes.sum(axis=1) > 1
+        states = np.where(self.emptied, 0.0, initial) + initial @ (self.homes & ~is_shared[:, None])
+        weights = initial.copy()
+        for home, size in self._group_sizes.items():
+            weights[:, home] = np.maximum(self._at([size], points)[:, 0] - states[:, home], 0)
+        for index in np.flatnonzero(is_shared):
+            homes = self.homes[index]
+            shares = weights[:, homes] + ~weights[:, homes].any(axis=1, keepdims=True)
+            states[:, homes] += initial[:, index, None] * shares / shares.sum(axis=1, keepdims=True)
         return states
 
     def _outside(self, members: Ints) -> Ints:
         """The dead ends of a population that its size, as the infections use it, leaves out."""
-        network, problem = self._network, self._network.problem
-        sinks = members[~network.is_read[members]]
-        for inside in self._divided_by[:, members]:  # a sum such as S + I + R
-            if (inside & network.susceptible[members]).any() and inside.sum() > 1:
-                return sinks
+        network, initial = self._network, self._initial
+        ends = members[(~network.is_read | network.may_be_shed)[members]]
+        for summed in self._sums:  # such as S + I + R
+            if (summed & network.susceptible)[members].any() and summed[members].sum() > 1:
+                return ends[~summed[ends]]
 
-        initial = problem.initial_states(problem.centre[None])[0]
-        total, sinks = initial[members].sum(), sinks[initial[sinks] > 0]
-        sizes, stated = self._sizes, self._stated
-        for count in range(len(sinks) + 1 if len(sinks) <= _MOST_SINKS else 1):
-            for chosen in map(list, combinations(sinks[::-1], count)):
-                if np.isclose(sizes, total - initial[chosen].sum(), rtol=1e-9, atol=0).any():
-                    return np.array(chosen, int)
-        alone = network.susceptible[members].sum() == network.susceptible.sum()
-        for size in stated[(stated > 50) & (total > 1.01 * stated) & (total < 3 * stated) & alone][
-            :1
-        ]:
+        total, ends = initial[:, members].sum(axis=1), ends[initial[:, ends].any(axis=0)]
+
+        def distance(chosen: Sequence[int]) -> float:
+            rest = (total - initial[:, list(chosen)].sum(axis=1))[:, None]
+            with np.errstate(all="ignore"):
+                apart = np.nan_to_num(np.abs(rest / self._sizes - 1), nan=np.inf)
+            return round(apart.max(axis=0).min(), 9)
+
+        counts = range(len(ends) + 1 if len(ends) <= _MOST_SINKS else 1)
+        best = min((each for k in counts for each in combinations(ends[::-1], k)), key=distance)
+        if distance(best) < _CLOSE:
+            return np.array(best, int)
+        shed = ends[(network.may_be_shed & self._infects)[ends]]
+        total -= initial[:, shed].sum(axis=1)
+        stated, alone = self._stated[0], network.susceptible.sum() == 1
+        for size in stated[
+            (stated > 50) & (stated < total[0] / 1.01) & (stated > total[0] / 3) & alone
+        ][:1]:
             self.notes.append(
-                f"{listed(network.named(members))} start with {total:.6g} in all, but the "
-                f"infections divide by a population of {size:.6g}; R0 is that of {total:.6g} "
+                f"{listed(network.named(members))} start with {total[0]:.6g} in all, but the "
+                f"infections divide by a population of {size:.6g}; R0 is that of {total[0]:.6g} "
                 "susceptibles, so check the initial values"
             )
-        return sinks[:0]
+        return shed
 
-    def _parameters(self) -> list[Expr]:
-        """The values that the infections are written in, however indirectly."""
-        problem = self._network.problem
-        found = names(*(flow.rate for flow in problem.structure.infections))
-        for name in found:  # the list grows as values are opened
-            if name in problem.bindings.values:
-                found += [used for used in problem.bindings.uses[name] if used not in found]
-        return [problem.bindings.values[name] for name in found if name in problem.bindings.values]
+    def _read_group_sizes(self) -> dict[int, Expr]:
+        """For groups that share a compartment, the N₁ of I₁/N₁, if those add up to everyone."""
+        network, is_shared = self._network, self.homes.sum(axis=1) > 1
+        is_shared &= self._initial.any(axis=0)
+        homes, sizes, everyone = self.homes[is_shared].any(axis=0), {}, np.arange(len(is_shared))
+        for home in np.flatnonzero(homes).tolist():
+            own = (self.homes[:, home] & ~is_shared) | (everyone == home)
+            for above, below in self._ratios:
+                if (counted := network.mask(names(above))).any() and own[counted].all():
+                    sizes[home] = below
+        people = self._initial[:, homes | self.homes[:, homes].any(axis=1)].sum(axis=1)
+        stated = self._at([*sizes.values()], self._points).sum(axis=1)
+        if len(sizes) == homes.sum() and np.allclose(stated, people, _CLOSE, 0):
+            return sizes
+        few = (self._initial[:, is_shared].sum(axis=1) <= _CLOSE * people).all()
+        if few or network.links[np.ix_(homes, homes)].any():  # they mix again in any case
+            return {}
+        self.notes.append(
+            f"nothing says from which group those in {listed(network.named(is_shared))} at the "
+            f"start came, so they are shared out in proportion to {listed(network.named(homes))}; "
+            "for other sizes, declare disease_free in the model"
+        )
+        return {}
 
-    def _constants(self, values: list[Expr]) -> Floats:
-        """Those that stay the same along a solution, at the central inputs."""
-        problem = self._network.problem
-        moving = {TIME, *problem.compartments}
-        values = [each for each in self._network.resolve(values) if not moving & {*names(each)}]
-        return Evaluator(values).columns(problem.symbols(problem.centre[None]), 1)[0]
+    def _is_constant(self, value: Expr) -> bool:
+        return not {TIME, *self._network.names} & {*names(value)}
+
+    def _at(self, values: Sequence[Expr], points: Floats) -> Floats:
+        return Evaluator(values).columns(self._network.problem.symbols(points), len(points))
 
 
 def _counts_infection(network: Network) -> Bools:
