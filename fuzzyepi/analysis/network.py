@@ -140,13 +140,17 @@ class Network:
         return found
 
     def _drained_by(self, term: Expr) -> tuple[str, ...]:
-        """The healthy compartments that feed a term, and whose own rates feel the infected."""
-        healthy = [
-            name
-            for name in names(term)
-            if name in self.named(~self.infected)
-            and self.mask(names(self.rates[self.names.index(name)]))[self.infected].any()
-        ]
+        """The healthy compartments that feed a term, and whose own rates can hold their loss."""
+        read, infected = {*names(term)} & {*self.names}, {*self.named(self.infected)}
+        feels = {
+            name: {*names(rate)}
+            for name, rate in zip(self.names, self.rates, strict=True)
+            if name in read - infected
+        }
+        healthy = [name for name, felt in feels.items() if name in felt and felt & infected]
+        # Of a product, as of S and a contact rate that is a state too, only one is drawn on.
+        factors = [name for name in healthy if not self.probes.nonzero([term], [name])[0]]
+        healthy = [name for name in factors if read <= feels[name]] or healthy
         slopes = Matrix(jacobian([term], healthy), 1, len(healthy))
         rising = np.nansum(np.sign(slopes(self.probes.values, self.probes.count)[:, 0]), axis=0) > 0
         return tuple(name for name, rises in zip(healthy, rising, strict=True) if rises)
@@ -175,9 +179,11 @@ class Network:
             jacobian([*self.problem.structure.rates.values()], self.names),
             links.copy(),
         )
+        start = self.problem.initial_states(self.problem.centre[None])[0]
         for source, rate in enumerate(self.problem.structure.rates.values()):
             targets = np.flatnonzero(links[source])
-            targets = targets[np.argsort(~self.is_read[targets], kind="stable")]
+            # Of two that gain alike, the one that holds more is no mere count of the other.
+            targets = targets[np.lexsort((-start[targets], ~self.is_read[targets]))]
             gains, losses = slopes[:, targets, source], -slopes[:, source, source]
             # What arrives at a rate of which the source knows nothing is shed by it, or counts it.
             own, paid = (

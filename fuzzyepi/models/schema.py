@@ -52,7 +52,7 @@ class Declaration(TypedDict):
 def from_plain(document: Mapping[str, Any]) -> Declaration:
     """What plain data declare. None stands for a key that is left out."""
     for key, version in document.items():
-        if str(key).casefold() == "format" and version != FORMAT:
+        if str(key).casefold() == "format" and version not in (FORMAT, str(FORMAT)):
             raise InputError(
                 f"format {quoted(version)} is not the format {FORMAT} that this release reads; "
                 "upgrade fuzzyepi"

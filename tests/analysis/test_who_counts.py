@@ -78,3 +78,43 @@ def test_a_campaign_without_births_does_not_lower_r0_and_the_message_says_why(ra
     scenario = fe.Scenario(model, {"v": rate}, {"S": 0.999, "I": 0.001, "R": 0, "V": 0}, [0, 300])
     with pytest.raises(fe.ComputationError, match=r"no value of v .* S runs out"):
         scenario.control("v")
+
+
+def sir_with(start, flows=("I -> R: 0.1*I",), incidence="0.3*S*I/N"):
+    model = fe.Model(infected="I", infections=f"S -> I: {incidence}", flows=flows)
+    return fe.Scenario(model, {"N": 1e4}, start, [0, 50]).analyze()
+
+
+@pytest.mark.parametrize("doses", ["10", "50*step(S)", "min(50, S)", "50*S/(S + R)"])
+def test_a_fixed_number_of_doses_is_taken_not_to_have_begun(doses):
+    found = sir_with({"S": 9000, "I": 10, "R": 990, "V": 0}, ["I -> R: 0.1*I", f"S -> V: {doses}"])
+    assert found.r0 == pytest.approx(3)
+    assert "before anyone is vaccinated" in found.notes[0]
+
+
+def test_the_dead_to_whom_people_react_are_still_no_people():
+    start, flows = {"S": 9000, "I": 100, "R": 900, "D": 100}, ["I -> R: 0.08*I", "I -> D: 0.02*I"]
+    assert sir_with(start, flows, "0.3*S*I/N*(1 - D/N)^100").r0 == pytest.approx(3)
+
+
+def test_a_closed_population_that_falls_short_of_its_size_is_noted():
+    found = sir_with({"S": 6000, "I": 100}, ["I -> : 0.1*I"])
+    assert found.r0 == pytest.approx(1.83)
+    assert "start with 6100 in all" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("term", "others", "start"),
+    [
+        ("B*S*I", {"S": "-B*S*I", "B": "(0.3 - B)/30 - I*B/2"}, {"S": 0.9, "B": 0.2}),
+        ("B*S*I", {"S": "-B*S*I", "B": "-0.01*B"}, {"S": 0.9, "B": 0.3}),
+        ("0.3*(1 - I - R - V)*I", {"V": "0.01*(1 - I - R - V)"}, {"V": 0.1}),
+        ("0.3*S*I", {"S": "-0.3*S*I", "Count": "0.1*I"}, {"S": 0.9, "Count": 0.01}),
+        ("0.3*(N - I - R)*I/N", {"N": "-0.01*I"}, {"N": 1}),
+    ],
+)
+def test_other_states_in_an_infection_are_not_taken_for_susceptibles(term, others, start):
+    equations = {**others, "I": f"{term} - 0.1*I", "R": "0.1*I"}
+    model = fe.Model(equations=equations, infections=f"I: {term}", infected="I")
+    found = fe.Scenario(model, {}, {"I": 0.05, "R": 0.05, **start}, [0, 50]).analyze()
+    assert found.r0 == pytest.approx(3)

@@ -105,31 +105,49 @@ class DiseaseFree:
         """
         network, points = self._network, self._network.probes.points[:GENERIC_POINTS]
         try:
-            before, after = self.naive(points), self.states(points)
+            before = self.naive(points)
+            after = self._course(points, before)
         except FuzzyEpiError:  # said again, with the point, when R0 is asked for
             return False
-        gone = network.susceptible & (after < 1e-9 * before).all(axis=0)
-        if (
-            not gone.any()
-            or (self._exposure(points, after) >= self._exposure(points, before)).any()
-        ):
+        exposed, still = self._exposure(points, before), self._exposure(points, after)
+        if not (still < exposed).all():
             return False
-        # If they end up where they are lost again, as by death, then births have had their say.
-        kept = (after > before).all(axis=0) & (~network.mask(names(*self.rates)) | self.rescaled)
-        for members in network.populations:
-            self.drained[members] = gone[members].any() and kept[members].any()
+        gone, grown = np.all([after < 1e-9 * before, after > before], axis=1)
+        if (gone & network.susceptible).any():
+            gone &= network.susceptible
+            # If they end up where they are lost again, as by death, births have had their say.
+            grown &= ~network.mask(names(*self.rates)) | self.rescaled
+            for members in network.populations:
+                self.drained[members] = gone[members].any() and grown[members].any()
+            gone, grown = gone & self.drained, grown & self.drained
+            left = reachable(network.links)[gone].any(axis=0) & ~network.susceptible
+        elif (still < 1e-9 * exposed).all():  # implicit susceptibles, or a rate that is a state
+            read = network.mask(names(*(term.rate for term in network.infections)))
+            gone, left = gone & read & ~self.naive.emptied, grown & read
+            self.drained, grown = gone | left, left
         if not self.drained.any():
             return False
-        gone, kept = gone & self.drained, kept & self.drained
-        self.naive = NaiveState(
-            network, reachable(network.links)[gone].any(axis=0) & ~network.susceptible
+        self.naive = NaiveState(network, left)
+        what = listed(network.named(gone)) or "the pool of susceptibles"
+        moved = (
+            f"before anyone is vaccinated or otherwise moves on to {listed(network.named(grown))}"
         )
         self.notes.append(
-            f"without the disease {listed(network.named(gone))} runs out, so R0 is taken before "
-            f"anyone is vaccinated or otherwise moves on to {listed(network.named(kept))}; the "
-            "effective R shows how it falls from there"
+            f"without the disease {what} runs out, so R0 is taken "
+            f"{moved if grown.any() else 'at the start'}; the effective R shows how it falls from "
+            "there"
         )
         return True
+
+    def _course(self, points: Floats, before: Floats) -> Floats:
+        """Where the model settles, or heads if a fixed number of doses takes S down to zero."""
+        network = self._network
+        try:
+            return self.states(points)
+        except ComputationError:
+            rates = Evaluator(self.rates).columns(network.values(points, before), len(points))
+            never_refilled = network.susceptible & ~(network.probes(self.rates) > 0).any(axis=0)
+            return np.where(never_refilled & (rates < 0), 0.0, before + np.maximum(rates, 0))
 
     def _exposure(self, points: Floats, states: Floats) -> Floats:
         """How many a few infected would infect in a unit of time."""

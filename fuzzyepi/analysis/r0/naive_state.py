@@ -1,7 +1,9 @@
 """The population before the disease: everyone whom it has touched is susceptible again."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import combinations
+from operator import add
 
 import numpy as np
 
@@ -73,7 +75,8 @@ class NaiveState:
     def _outside(self, members: Ints) -> Ints:
         """The dead ends of a population that its size, as the infections use it, leaves out."""
         network, initial = self._network, self._initial
-        ends = members[(~network.is_read | network.may_be_shed)[members]]
+        absorbing = network.links.any(axis=0) & ~network.links.any(axis=1) & self.emptied
+        ends = members[(~network.is_read | network.may_be_shed | absorbing)[members]]
         for summed in self._sums:  # such as S + I + R
             if (summed & network.susceptible)[members].any() and summed[members].sum() > 1:
                 return ends[~summed[ends]]
@@ -92,16 +95,23 @@ class NaiveState:
             return np.array(best, int)
         shed = ends[(network.may_be_shed & self._infects)[ends]]
         total -= initial[:, shed].sum(axis=1)
-        stated, alone = self._stated[0], network.susceptible.sum() == 1
-        for size in stated[
-            (stated > 50) & (stated < total[0] / 1.01) & (stated > total[0] / 3) & alone
-        ][:1]:
-            self.notes.append(
-                f"{listed(network.named(members))} start with {total[0]:.6g} in all, but the "
-                f"infections divide by a population of {size:.6g}; R0 is that of {total[0]:.6g} "
-                "susceptibles, so check the initial values"
-            )
+        self._check_total(members, total[0])
         return shed
+
+    def _check_total(self, members: Ints, total: float) -> None:
+        """Note a closed population that is near the size that the infections state, but not it."""
+        network, stated = self._network, self._stated[0]
+        change = reduce(add, (network.rates[index] for index in members))
+        is_open = network.probes.nonzero([change], network.named(network.infected))[0]
+        near = stated[(stated > 50) & (total / 3 < stated) & (stated < 20 * total)]
+        if is_open or network.susceptible.sum() > 1 or np.isclose(near, total, _CLOSE).any():
+            return
+        for size in near[:1]:
+            self.notes.append(
+                f"{listed(network.named(members))} start with {total:.6g} in all, but the "
+                f"infections divide by a population of {size:.6g}; R0 is that of {total:.6g} "
+                "susceptibles, so check the initial values, or declare disease_free in the model"
+            )
 
     def _read_group_sizes(self) -> dict[int, Expr]:
         """For groups that share a compartment, the N₁ of I₁/N₁, if those add up to everyone."""

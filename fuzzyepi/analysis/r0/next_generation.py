@@ -173,7 +173,8 @@ class NextGeneration:
         return (
             f"R0 is undefined{where}: at the disease-free state, a rate of infection or of passage "
             f"into {carriers} is negative or not a number; keep the rates at zero or above, and "
-            "check that the infections are terms of the model"
+            "check that the infections are terms of the model and grow no faster than the "
+            "infected do (I^0.9 has no R0)"
         )
 
 
