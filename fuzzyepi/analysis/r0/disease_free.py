@@ -10,7 +10,7 @@ from operator import add
 import numpy as np
 
 from fuzzyepi.analysis.network import Network, reachable
-from fuzzyepi.analysis.r0.naive_state import NaiveState
+from fuzzyepi.analysis.r0.naive_state import GENERIC_POINTS, NaiveState
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError, FuzzyEpiError, InputError, listed, quoted
 from fuzzyepi.expressions.derivatives import derivatives
@@ -29,7 +29,6 @@ from fuzzyepi.expressions.matrices import VectorField
 from fuzzyepi.models.flows import net_rates
 from fuzzyepi.solvers.pseudo_transient import steady_states
 
-_GENERIC_POINTS = 8
 _DECLARE = 'declare the state in the model, as in disease_free = { S = "S + I + R" }'
 
 
@@ -104,32 +103,51 @@ class DiseaseFree:
 
         The state at which that ends says nothing of an outbreak on the way there.
         """
-        network, points = self._network, self._network.probes.points[:_GENERIC_POINTS]
+        network, points = self._network, self._network.probes.points[:GENERIC_POINTS]
         try:
-            before, after = self.naive(points), self.states(points)
+            before = self.naive(points)
+            after = self._course(points, before)
         except FuzzyEpiError:  # said again, with the point, when R0 is asked for
             return False
-        gone = network.susceptible & (after < 1e-9 * before).all(axis=0)
-        if (
-            not gone.any()
-            or (self._exposure(points, after) >= self._exposure(points, before)).any()
-        ):
+        exposed, still = self._exposure(points, before), self._exposure(points, after)
+        if not (still < exposed).all():
             return False
-        for members in network.populations:
-            self.drained[members] = gone[members].any()
-        left = reachable(network.links)[gone].any(axis=0) & ~network.susceptible
+        gone, grown = np.all([after < 1e-9 * before, after > before], axis=1)
+        if (gone & network.susceptible).any():
+            gone &= network.susceptible
+            # If they end up where they are lost again, as by death, births have had their say.
+            grown &= ~network.mask(names(*self.rates)) | self.rescaled
+            for members in network.populations:
+                self.drained[members] = gone[members].any() and grown[members].any()
+            gone, grown = gone & self.drained, grown & self.drained
+            left = reachable(network.links)[gone].any(axis=0) & ~network.susceptible
+        elif (still < 1e-9 * exposed).all():  # implicit susceptibles, or a rate that is a state
+            read = network.mask(names(*(term.rate for term in network.infections)))
+            gone, left = gone & read & ~self.naive.emptied, grown & read
+            self.drained, grown = gone | left, left
+        if not self.drained.any():
+            return False
         self.naive = NaiveState(network, left)
-        fills = network.named(self.drained & (after > before).all(axis=0))
+        what = listed(network.named(gone)) or "the pool of susceptibles"
+        moved = (
+            f"before anyone is vaccinated or otherwise moves on to {listed(network.named(grown))}"
+        )
         self.notes.append(
-            f"without the disease {listed(network.named(gone))} runs out, so R0 is taken before "
-            + (
-                f"anyone is vaccinated or otherwise moves on to {listed(fills)}"
-                if fills
-                else "anyone is lost"
-            )
-            + "; the effective R shows how it falls from there"
+            f"without the disease {what} runs out, so R0 is taken "
+            f"{moved if grown.any() else 'at the start'}; the effective R shows how it falls from "
+            "there"
         )
         return True
+
+    def _course(self, points: Floats, before: Floats) -> Floats:
+        """Where the model settles, or heads if a fixed number of doses takes S down to zero."""
+        network = self._network
+        try:
+            return self.states(points)
+        except ComputationError:
+            rates = Evaluator(self.rates).columns(network.values(points, before), len(points))
+            never_refilled = network.susceptible & ~(network.probes(self.rates) > 0).any(axis=0)
+            return np.where(never_refilled & (rates < 0), 0.0, before + np.maximum(rates, 0))
 
     def _exposure(self, points: Floats, states: Floats) -> Floats:
         """How many a few infected would infect in a unit of time."""
