@@ -83,6 +83,7 @@ def test_damaged_files(format, data):
 
 
 WORDS = ["e", "E", "if", "very", "low", "not", "in", "any", "input", "rules", "RULE", "or", "x"]
+WORDS += ["|", "for", "table"]
 WORDS += [" ", " ", "#", '"', "(", ")", ":", "=", ",", ";", "[0]", "1.", "é", "⁺", "%", "//", "“"]
 NAMES = (
     st.lists(st.sampled_from(WORDS), min_size=1, max_size=4)

@@ -160,6 +160,7 @@ def test_rows_with_connectives_weights_and_labels(read):
         (ROWS + "-,-,Alta\n", "line 11: this rule has no condition"),
         ("S,S,ΔI\nAlta,Alta,Alta\n", "two columns are headed 'S'"),
         ("S,ΔI,peso\nAlta,Alta,2\n", "line 2: a rule's weight must be from 0 to 1"),
+        ("Se S é Alta então ΔI é Alta\nSe S é Baixa enato ΔI é Alta\n", "line 2: .*'Baixa enato"),
         ("week,cases\n1,2\n", "no rule table is found; expected a header that names"),
         ("", "no rule table is found"),
     ],

@@ -1,5 +1,6 @@
 """A table row for row, so that a result can be put beside it: no row is lost for being empty."""
 
+import os
 import re
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.errors import InputError, warn
-from fuzzyepi.files.tables.cells import read_cells
+from fuzzyepi.files.tables.cells import Page, read_cells
 from fuzzyepi.files.tables.columns import data_rows, named_columns
 from fuzzyepi.files.tables.grid import Grid, or_example, read_grid
 from fuzzyepi.files.tables.labels import Labels, fold
@@ -35,7 +36,9 @@ def read_records(
     They come in the table's order if all are kept. A Total row is left out, with a warning.
     """
     folded = set(map(fold, names))
-    pages = read_cells(or_example(path), lambda cell: fold(cell) in folded, sheet, encoding)
+    pages = [Page("", "", [])]
+    if os.path.isfile(file := or_example(path)):  # a pipe can be read only once
+        pages = read_cells(file, lambda cell: fold(cell) in folded, sheet, encoding) or pages
     header = header or _header_over_a_gap(pages[0].rows, names)
     grid = read_grid(path, decimal, sheet, header, encoding)
     rows = data_rows(grid)

@@ -23,6 +23,7 @@ _FILE = re.compile(
     (?P<file>"[^"]+\.(?:{"|".join(TABLE_ENDINGS)})"|[^"\s]+\.(?:{"|".join(TABLE_ENDINGS)}))
     (?:,?\s+(?:sheet|aba|planilha)\s+(?P<sheet>.+))?"""
 )
+_CLAUSE = re.compile(r"(?i)[^\s|;] +(is|[eé]|est[aá]|for) +[^\s|;]")
 _RULED = re.compile(r"[-+=:|\s]*---[-+=:|\s]*")  # under the header, as Markdown has it
 
 
@@ -56,7 +57,7 @@ class Section:
         barred = line.startswith("|") or ("|" in line and (in_table or not joins))
         is_row = barred or (in_table and re.search(r"[\t;].", line))
         # A table's header may begin with "If" too, but has no clause.
-        if is_sentence(line) and not (is_row and not re.search(r"\w (is|[eé]) \w", line)):
+        if is_sentence(line) and not (is_row and not _CLAUSE.search(line)):
             self._parts.append(slice(offset, offset + len(line)))
         elif heading := _TABLE.fullmatch(line):
             self._parts.append(_Table(offset, heading[1]))

@@ -18,7 +18,7 @@ from fuzzyepi.rules.formats.tables.rowwise import Rowwise, heads_rows, is_keywor
 from fuzzyepi.rules.statements import Rule
 from fuzzyepi.rules.variables import Variable
 
-_SENTENCE = re.compile(r"(?is)(.{0,60}\W)?(if|se)\b.*\b(then|ent[aã]o)\b")
+_SENTENCE = re.compile(r"(?is)(?:.{0,60}?\W)??(?:if|se)\b(.*)")
 _NOTE = re.compile(r"(?i)(fontes?|sources?|not[ae]s?|legenda?|obs|tabela|table|quadro)\b|[*#%]")
 
 
@@ -72,12 +72,10 @@ class Tables:
         for index, line in enumerate(lines):
             if table is not None and table.takes(line):
                 table.body.append(line)
-            elif (
-                opened := self._opened(table, titles, line, lines[index + 1 : index + 3])
-            ) is not None:
+            elif opened := self._opened(table, titles, line, lines[index + 1 : index + 3]):
                 count += self._close(table)
                 table, titles = opened, general
-            elif _SENTENCE.match(" ".join(line.filled)) and not all(map(is_keyword, line.filled)):
+            elif self._is_sentence(line):
                 count += self._close(table) + 1
                 table = None
                 self._add_sentence(line)
@@ -103,6 +101,14 @@ class Tables:
         if before is not None and corner and not phrases.mentions(corner):
             return None  # a row whose own term is misspelt
         return Matrix(phrases, titles, line, first)
+
+    def _is_sentence(self, line: Line) -> bool:
+        """Whether a line is meant as one, even if misspelt. A title may say "if season is wet"."""
+        if not (found := _SENTENCE.match(" ".join(line.filled))):
+            return False
+        named = self._phrases.mentions(found[1])
+        concludes = re.search(r"(?i)\b(then|ent[aã]o)\b", found[1])
+        return bool(named) and bool(concludes or named.keys() & set(self._phrases.outputs))
 
     def _is_title(self, line: Line) -> bool:
         cells = line.filled
