@@ -160,3 +160,22 @@ def test_the_effective_r_is_one_at_rest_whatever_the_incidence(ill):
     model = fe.Model(infected="I", infections=f"S -> I: S*{ill}", flows="I -> S: 0.1*I")
     scenario = fe.Scenario(model, {}, {"S": 0.7, "I": 0.3}, [0, 2000])
     assert scenario.effective_r()["R_eff"][-1] == pytest.approx(1)
+
+
+@pytest.mark.filterwarnings("ignore::fuzzyepi.FuzzyEpiWarning")
+def test_the_threshold_lowers_the_reinfection_of_the_latent_too():
+    b, k, p, r, m = 8, 0.005, 0.4, 2, 0.016
+
+    def beta_at(infectious):
+        def balance(beta):
+            latent = (r + m) * infectious / (k + p * beta * infectious)
+            return beta * (1 - latent - infectious) * infectious - (r + m) * infectious - m * latent
+
+        return brentq(balance, 2, 50)
+
+    fold = minimize_scalar(beta_at, bounds=(1e-6, 0.02), options={"xatol": 1e-10}).fun
+    flows = ["E -> I: k*E + p*b*E*I", "I -> S: r*I", "-> S: m", *(f"{c} -> : m*{c}" for c in "SEI")]
+    model = fe.Model(infected=["E", "I"], infections="S -> E: b*S*I", flows=flows)
+    values = {"b": b, "k": k, "p": p, "r": r, "m": m}
+    found = fe.Scenario(model, values, {"S": 0.999, "E": 0, "I": 0.001}, [0, 9]).r0([1])
+    assert found.threshold == pytest.approx(fold * k / (k + m) / (r + m), rel=1e-4)

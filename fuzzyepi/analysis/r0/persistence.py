@@ -8,7 +8,7 @@ threshold.
 
 import numpy as np
 
-from fuzzyepi.analysis.network import Infection
+from fuzzyepi.analysis.network import Infection, Network
 from fuzzyepi.analysis.r0.infection_checks import fed_from_outside
 from fuzzyepi.analysis.r0.next_generation import NextGeneration
 from fuzzyepi.arrays import Bools, Floats
@@ -19,11 +19,12 @@ from fuzzyepi.solvers.bisection import bisect
 from fuzzyepi.solvers.pseudo_transient import steady_states
 
 JUST_BELOW_ONE = 0.999
+_AGAIN = "scale(reinfection)"
 _INFECTED_SHARES = np.array([0.9, 0.1])
 
 
 class Persistence:
-    """`scales[point, term]` multiply the new-infection terms."""
+    """`scales[point, term]` multiply the new-infection terms, and `again` all reinfection."""
 
     def __init__(self, generation: NextGeneration) -> None:
         self._generation, self._network = generation, (network := generation.network)
@@ -34,39 +35,45 @@ class Persistence:
             rates[term.target] += added
             for source in term.sources:
                 rates[source] -= added * _share(source, term)
+        for name, gain in _reinfections(network).items():
+            rates[name] += (symbol(_AGAIN) - 1) * gain
         self._kept = kept = ~network.counters(network.rates, network.laws)
         scaled = [rates[name] for name in network.named(kept)]
         at_some_scale = {name: number(2 + k / 7) for k, name in enumerate(self._scales)}
-        self._laws = network.probes.laws(substitute(scaled, at_some_scale))
+        self._laws = network.probes.laws(substitute(scaled, at_some_scale | {_AGAIN: ONE}))
         self._field = VectorField(scaled, network.named(kept))
         self._terms = Evaluator(term.rate for term in network.infections)
         self._is_moot = bool(fed_from_outside(network).any())
 
-    def holds(self, points: Floats, scales: Floats | float = 1.0) -> Bools:
+    def holds(self, points: Floats, scales: Floats | float = 1.0, again: float = 1.0) -> Bools:
         """Whether there is an endemic state at each point."""
         table = np.broadcast_to(scales, (len(points), len(self._scales)))
         found = np.zeros(len(points), bool)
         chunk = max(1, CELLS // (len(_INFECTED_SHARES) * len(self._kept) ** 2))
         for first in range(0, 0 if self._is_moot else len(points), chunk):
             part = slice(first, first + chunk)
-            found[part] = self._holds(points[part], table[part])
+            found[part] = self._holds(points[part], table[part], again)
         return found
 
     def threshold(self, point: Floats) -> float | None:
         """The R0 below which infection dies out, if that is not 1, as transmission is lowered."""
         r0 = float(self._generation.r0(point[None])[0])
-        if r0 == 0 or not self.holds(point[None], JUST_BELOW_ONE / r0)[0]:
-            return None
-        least, _ = bisect(lambda r: self.holds(point[None], r / r0)[0], JUST_BELOW_ONE, 0.0, 20)
-        return float(least)
 
-    def _holds(self, points: Floats, scales: Floats) -> Bools:
+        def persists_at(lowered: float) -> bool:
+            return bool(self.holds(point[None], lowered / r0, lowered / r0)[0])
+
+        if r0 == 0 or not persists_at(JUST_BELOW_ONE):
+            return None
+        return float(bisect(persists_at, JUST_BELOW_ONE, 0.0, 20)[0])
+
+    def _holds(self, points: Floats, scales: Floats, again: float) -> Bools:
         network, kept = self._network, self._kept
         points, scales = (np.repeat(a, len(_INFECTED_SHARES), axis=0) for a in (points, scales))
         healthy = self._generation.disease_free(points)
         sizes = network.sizes(np.maximum(healthy, network.problem.initial_states(points)))
         states = self._heavily_infected(healthy, sizes)
         known = network.problem.symbols(points) | dict(zip(self._scales, scales.T, strict=True))
+        known[_AGAIN] = np.full(len(points), again)
         states[:, kept], settled = steady_states(
             self._field.given(known),
             states[:, kept],
@@ -99,6 +106,18 @@ class Persistence:
                 total = healthy[:, well].sum(axis=1, keepdims=True)
                 states[:, ill] = shares * np.where(total > 0, total, sizes[:, ill]) / len(ill)
         return states
+
+
+def _reinfections(network: Network) -> dict[str, Expr]:
+    """What moves between infected stages only when two meet, as E and I do in tuberculosis."""
+    stages, new = network.named(network.infected), network.new_infections()
+    joint = others = [network.rates[k] - new[k] for k in np.flatnonzero(network.infected).tolist()]
+    for stage in stages:
+        alone = substitute(others, dict.fromkeys({*stages} - {stage}, ZERO))
+        joint = [rate - part for rate, part in zip(joint, alone, strict=True)]
+    *meets, leaks = network.probes.nonzero([*joint, sum(joint, ZERO)])
+    found = zip(stages, joint, meets, strict=True)
+    return {} if leaks else {stage: gain for stage, gain, is_met in found if is_met}
 
 
 def _share(source: str, term: Infection) -> Expr:
