@@ -71,12 +71,10 @@ def learn(
 ) -> None:
     """Write a readable base from a model or a time series."""
     from fuzzyepi.rulebase import RuleBase
-    from fuzzyepi.rules.changes import change_kind
 
     ins, outs = name_list(inputs or None), name_list(outputs or None)
-    columns = [out for out in outs or () if all(change_kind(out, x) is None for x in ins or ())]
     options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "header": header}
-    opened = partial(_open, wanted=[*ins, *columns] if ins else [], encoding=encoding, **options)
+    opened = partial(_open, wanted=[*(ins or ()), *(outs or ())], encoding=encoding, **options)
     with progress_bar("Refining") as progress:
         base = RuleBase.learn(
             list(map(opened, data)),
@@ -143,11 +141,19 @@ def _open(name: str, wanted: list[str], **options: Any) -> Any:
     """A scenario, or a table's columns of numbers with the `wanted` ones under those names."""
     from fuzzyepi.files.tables.columns import read_columns
     from fuzzyepi.files.tables.grid import or_example
+    from fuzzyepi.rules.changes import change_kind
     from fuzzyepi.rules.formats.words import folded
 
     path = or_example(name)
     if Path(path).suffix.lower() in ("", ".toml"):
         return open_classical(name, options["encoding"])
+    found = read_columns(path, **options)
+    # A change such as dI/I need be no column: it is worked out from the rows.
+    wanted = [
+        name
+        for name in wanted
+        if folded(name) in map(folded, found)
+        or all(change_kind(name, state) is None for state in (*found, *wanted))
+    ]
     named = read_columns(path, wanted, **options) if wanted else {}
-    others = read_columns(path, **options).items()
-    return {key: column for key, column in others if folded(key) not in map(folded, named)} | named
+    return {key: x for key, x in found.items() if folded(key) not in map(folded, named)} | named

@@ -7,9 +7,7 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.rules.changes import find_changes, unpaired
-from fuzzyepi.rules.evaluation import (
-    Policy,
-)
+from fuzzyepi.rules.evaluation import Policy
 from fuzzyepi.rules.repeats import warn_sparingly
 
 if TYPE_CHECKING:
