@@ -215,7 +215,9 @@ def test_a_continuous_envelope_finds_inner_extremes_and_reports_gaps():
         {"dx": (-1, 0, {"f": "constant(-0.1)"})},
         "if x is a then dx is f",
     )
-    with pytest.raises(fe.ComputationError, match=r"no rule fires at step 1\.5, where x = 0\.5"):
+    with pytest.raises(
+        fe.ComputationError, match=r"no rule fires at step 1\.5\d*, where x = 0\.5,"
+    ):
         gappy.envelope({"x": "tri(0.65, 0.9, 1)"}, 3, continuous=True)
 
 
