@@ -1,17 +1,23 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import io
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
-from fuzzyepi.errors import InputError, quoted, suggestion
+from fuzzyepi.errors import InputError, quoted, suggestion, warn
 from fuzzyepi.files.guard import note_reading
 
 FilePath = str | os.PathLike[str]
 
 MEGABYTE = 1_000_000
+_PIECE = 8 * MEGABYTE
+_SAMPLE = 400_000
 _NOT_TEXT = "not a text file; check that it is the right one, or save it as plain text in UTF-8"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -26,20 +32,34 @@ _MARKS = (
 _UTF8_LETTER = re.compile(rb"\xc3[\xa1-\xba\xbc]|\xce[\x94\xb1-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 
 
-def read_bytes(path: FilePath, limit: int) -> bytes:
-    """The content of a file of at most `limit` bytes."""
+@contextmanager
+def _opened(path: FilePath) -> Iterator[IO[bytes]]:
     note_reading(path)
     try:
         with open(path, "rb") as file:
-            data = file.read(limit + 1)
+            yield file
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"{path}: no such file{_similar_file(Path(path))}") from None
     except (OSError, ValueError) as error:
         reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
         raise InputError(f"{path}: cannot be read: {reason}") from None
+
+
+def read_bytes(path: FilePath, limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes."""
+    with _opened(path) as file:
+        data = file.read(limit + 1)
     if len(data) > limit:
         raise InputError(f"{path}: larger than the limit of {limit // MEGABYTE} MB for such a file")
     return data
+
+
+def first_bytes(path: FilePath) -> bytes:
+    """Enough of a file to tell its format."""
+    with _opened(path) as file:
+        return file.read(8)
 
 
 def read_text(path: FilePath, limit: int = 20 * MEGABYTE, encoding: str | None = None) -> str:
@@ -50,31 +70,97 @@ def read_text(path: FilePath, limit: int = 20 * MEGABYTE, encoding: str | None =
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Text with plain line ends and composed accents.
 
-    Unless the `encoding` is marked or given, it is UTF-8 or else Windows-1252.
+    Unless the `encoding` is marked or given, it is UTF-8 or else Windows-1252, with a warning if
+    the words then look garbled.
     """
-    encoding = _marked_encoding(data) or (encoding and _known_encoding(encoding))
-    if not encoding and b"\0" in data.rstrip(b"\0"):
-        raise InputError(f"{name}: {_NOT_TEXT}")
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
+    return unicodedata.normalize("NFC", "".join(_pieces(io.BytesIO(data), name, encoding)))
+
+
+def read_pieces(path: FilePath, encoding: str | None = None) -> Iterator[str]:
+    """As `read_text`, for a file that is too large to hold. Accents are left as they are."""
+    with _opened(path) as file:
+        yield from _pieces(file, str(path), encoding)
+
+
+def _pieces(file: IO[bytes], name: str, encoding: str | None) -> Iterator[str]:
+    encoding = _encoding_of(file, name, encoding and _known_encoding(encoding))
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), True)
+    size, done = file.seek(0, os.SEEK_END), file.seek(0)
+    while data := file.read(_PIECE):
+        try:
+            text = decoder.decode(data, final=done + len(data) >= size)
+        except UnicodeError as error:
             raise InputError(
-                f"{name}: damaged {encoding.upper()} text at byte {error.start}; "
-                "save it again as UTF-8"
+                f"{name}: damaged {encoding.upper()} text at byte "
+                f"{done + getattr(error, 'start', 0)}; save it again as UTF-8, or name another "
+                "code page with --encoding NAME"
             ) from None
-        text = _decode_legacy(data, name, error.start)
-    # DOS ends a file with Ctrl-Z, and some exports pad it with NULs.
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{name}: {_NOT_TEXT}")
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+        text = text if done else text.lstrip("\ufeff")
+        done += len(data)
+        if done >= size:  # DOS ends a file with Ctrl-Z, and some exports pad it with NULs
+            text = text.rstrip("\x1a\0")
+        if "\0" in text:
+            raise InputError(f"{name}: {_NOT_TEXT}")
+        yield text
+
+
+def _encoding_of(file: IO[bytes], name: str, given: str | None) -> str:
+    if marked := _marked_encoding(file.read(4096)):
+        return marked
+    file.seek(0)
+    has_utf8, stray, sample, sample_line, line = False, 0, b"", 0, 1
+    while data := file.read(_PIECE) + file.readline(_PIECE):
+        if not given and b"\0" in data.rstrip(b"\0"):
+            raise InputError(f"{name}: {_NOT_TEXT}")
+        if not data.isascii():
+            has_utf8 = has_utf8 or _UTF8_LETTER.search(data) is not None
+            try:
+                data.decode()
+            except UnicodeDecodeError as error:
+                if not stray:
+                    stray = line + data.count(b"\n", 0, error.start)
+                    first = max(0, error.start - _SAMPLE // 2)
+                    sample = data[first : first + _SAMPLE]
+                    sample_line = line + data.count(b"\n", 0, first)
+        if stray and (given or has_utf8 or file.tell() > 8 * _PIECE):
+            break
+        line += data.count(b"\n")
+    if given:  # one --encoding serves all of a command's files, and some may be UTF-8
+        return "utf-8" if has_utf8 and not stray else given
+    if stray:
+        _check_western(sample, name, sample_line, stray if has_utf8 else 0)
+    return "cp1252" if stray else "utf-8"
+
+
+def _check_western(sample: bytes, name: str, line: int, amid_utf8: int) -> None:
+    """Speak up unless bytes that are not UTF-8, from a `line` on, look like Windows-1252."""
+    from fuzzyepi.files.code_pages import advice, odd_word
+
+    if amid_utf8:
+        raise InputError(
+            f"{name}, line {amid_utf8}: this is not UTF-8, though other text in the file is; "
+            f"retype its accents, or {advice(sample)}"
+        )
+    try:
+        text = sample.decode("cp1252")
+    except UnicodeDecodeError as error:
+        line += sample.count(b"\n", 0, error.start)
+        raise InputError(
+            f"{name}, line {line}: neither UTF-8 nor Windows-1252 text; save it as UTF-8, or "
+            f"{advice(sample)}"
+        ) from None
+    if odd := odd_word(text):
+        line += text.count("\n", 0, odd.start())
+        warn(
+            f"{name}, line {line}: {quoted(odd[0])} looks garbled. The file is not UTF-8, so it is "
+            f"read as Windows-1252 (cp1252); {advice(sample)}"
+        )
 
 
 def _known_encoding(name: str) -> str:
     try:
         b"text".decode(name, "ignore")
-    except (LookupError, ValueError):
+    except (LookupError, TypeError, ValueError):
         raise InputError(
             f"unknown encoding {quoted(name)}; expected one such as utf-8, cp1251, cp850 or gbk"
         ) from None
@@ -91,18 +177,6 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _decode_legacy(data: bytes, name: str, stray: int) -> str:
-    """Windows-1252, unless the file is UTF-8 apart from the `stray` byte and others like it."""
-    fault = "this is not UTF-8, though other text in the file is; retype its accents"
-    if not _UTF8_LETTER.search(data):
-        try:
-            return data.decode("cp1252")
-        except UnicodeDecodeError as error:
-            stray, fault = error.start, "neither UTF-8 nor Windows-1252 text; save it as UTF-8"
-    line = data.count(b"\n", 0, stray) + 1
-    raise InputError(f"{name}, line {line}: {fault}")
 
 
 def _similar_file(path: Path) -> str:
