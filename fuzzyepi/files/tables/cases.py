@@ -7,12 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import located
+from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.dates import Calendar
+from fuzzyepi.errors import listed, located, quoted
+from fuzzyepi.files.tables import sense
+from fuzzyepi.files.tables.advice import rerun
 from fuzzyepi.files.tables.labels import Labels
 from fuzzyepi.results import Result, Summary, Table
 
 _SHOWN_SERIES = 15
+
+Key = tuple[str, str]
+"""The place and the column of a series; either may be empty."""
 
 
 def time_label(unit: str, origin: str) -> str:
@@ -36,13 +42,21 @@ class Cases(Result):
     origin: str
     source: str
     _compact = True
-    _keys: tuple[tuple[str, str], ...]
-    """The place and the column of each series; either may be empty."""
+    _keys: tuple[Key, ...]
     _parents: Mapping[str, str] = field(default_factory=dict)
     _remarks: tuple[str, ...] = ()
+    _calendar: Calendar | None = None
+    """The date on which the day, week or month of a time begins."""
+    _omits_zeros: bool = False
+    _totals: Floats | None = None
+    """The running totals, if `values` are their differences."""
+    _filled: Ints | None = None
+    """How many series of the whole table have a value at each time, whichever are chosen."""
 
     def __post_init__(self) -> None:
         self.times.flags.writeable = self.values.flags.writeable = False
+        if self._filled is None:
+            object.__setattr__(self, "_filled", np.sum(~np.isnan(self.values), axis=0))
 
     @functools.cached_property
     def labels(self) -> tuple[str, ...]:
@@ -53,6 +67,12 @@ class Cases(Result):
             for place, column in self._keys
         )
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was guessed about the table, what was done to it, and what looks doubtful."""
+        found = (*self._remarks, self._about_times(), self._about_totals(), self._about_nesting())
+        return tuple(filter(None, found))
+
     def __len__(self) -> int:
         return len(self._keys)
 
@@ -60,54 +80,80 @@ class Cases(Result):
         return iter(self.labels)
 
     def __getitem__(self, label: str) -> Floats:
-        return self.values[self._position(label)]
+        with located(self.source):
+            return self.values[self._lookup.find(label)]
 
     def select(self, label: str) -> "Cases":
         """The series that a label names, whatever its case, accents and leading code.
 
         Where each place has several columns, a place gives them all, and so does a column.
         """
-        places, columns = ([*dict.fromkeys(part)] for part in zip(*self._keys, strict=True))
-        if len(places) > 1 or len(columns) > 1 or any(columns):
-            for side, names in ((1, columns), (0, places)):
-                lookup = Labels(names, "series")
-                if label and lookup.matches(label):
-                    with located(self.source):
-                        name = names[lookup.find(label)]
-                    return self._subset([i for i, k in enumerate(self._keys) if k[side] == name])
-        return self._subset([self._position(label)])
+        return self._subset(self._named([label]))
 
-    def _position(self, label: str) -> int:
-        with located(self.source):
-            return self._lookup.find(label)
+    def _named(self, labels: Sequence[str], every: bool = False) -> list[int]:
+        """The rows of the places and the columns that are named, or of `every` one that fits."""
+        sides = [Labels(dict.fromkeys(part), "series") for part in zip(*self._keys, strict=True)]
+        chosen: tuple[set[str], set[str], set[str]] = set(), set(), set()
+        for label in labels:
+            side = next((side for side in (1, 0) if label and sides[side].matches(label)), 2)
+            lookup = (*sides, self._lookup)[side]
+            found = lookup.every(label) if every else []
+            several = "" if side else f", or add them up with --sum{rerun('--sum')}"
+            with located(self.source):
+                chosen[side].update(
+                    lookup.labels[k] for k in found or [lookup.find(label, several)]
+                )
+        places, columns, whole = chosen
+        return [
+            row
+            for row, (place, column) in enumerate(self._keys)
+            if self.labels[row] in whole
+            or (
+                (places or columns)
+                and place in (places or [place])
+                and column in (columns or [column])
+            )
+        ]
 
     @functools.cached_property
     def _lookup(self) -> Labels:
         return Labels(self.labels, "series")
 
     def _subset(self, rows: Sequence[int]) -> "Cases":
-        return replace(self, values=self.values[rows], _keys=tuple(self._keys[r] for r in rows))
+        totals = None if self._totals is None else self._totals[rows]
+        keys = tuple(self._keys[row] for row in rows)
+        return replace(self, values=self.values[rows], _keys=keys, _totals=totals)
 
-    def _renamed(self, keys: Sequence[tuple[str, str]]) -> "Cases":
+    def _renamed(self, keys: Sequence[Key]) -> "Cases":
         return replace(self, _keys=tuple(keys))
 
-    def _rows(self) -> Iterator[tuple[str, float, float]]:
-        for label, values in zip(self.labels, self.values, strict=True):
-            known = ~np.isnan(values)
-            for time, value in zip(self.times[known].tolist(), values[known].tolist(), strict=True):
-                yield label, time, value
+    def _when(self, time: float) -> str:
+        return f"{time:.10g}" + (f" ({self._calendar.days(time)[0]})" if self._calendar else "")
 
     def _table(self) -> Table:
-        return Table(("series", "time", "value"), self._rows())
+        # A year that only a title gives is no part of the data.
+        dated = self._calendar is not None and bool(self.origin)
+        days = self._calendar.days(self.times) if self._calendar else [""] * len(self.times)
+        rows = (
+            (label, time, value, day)[: 3 + dated]
+            for label, values in zip(self.labels, self.values, strict=True)
+            for time, value, day in zip(self.times.tolist(), values.tolist(), days, strict=True)
+            if value == value
+        )
+        return Table(("series", "time", "value", "date")[: 3 + dated], rows)
 
     def _record(self) -> dict[str, Any]:
+        dates = {"date": self._calendar.days(self.times)} if self._calendar else {}
         series = dict(zip(self.labels, self.values, strict=True))
-        return {"unit": self.unit, "origin": self.origin, "times": self.times, "series": series}
+        axis = {"unit": self.unit, "origin": self.origin, "times": self.times}
+        return axis | {"series": series, **dates, "notes": self.notes}
 
     def _caption(self) -> str:
         first, last = self.times[[0, -1]]
-        return f"{len(self)} series at {len(self.times)} times from {first:.10g} to {last:.10g}" + (
-            f" ({time_label(self.unit, self.origin)})" if self.unit else ""
+        text = f"{len(self)} series at {len(self.times)} times from {first:.10g} to {last:.10g}"
+        text += f" ({time_label(self.unit, self.origin)})" if self.unit else ""
+        return text + (
+            ", {} to {}".format(*self._calendar.days([first, last])) if self._calendar else ""
         )
 
     def _overview(self) -> Table:
@@ -122,22 +168,44 @@ class Cases(Result):
                 rows.append(["…" if index < 0 else self.labels[index], *[""] * 4])
                 continue
             peak = np.nanargmax(values)
-            figures = (np.nansum(values), values[peak], self.times[peak])
-            rows.append([self.labels[index], known, *(f"{x:.10g}" for x in figures)])
+            figures = (f"{x:.10g}" for x in (np.nansum(values), values[peak]))
+            rows.append([self.labels[index], known, *figures, self._when(self.times[peak])])
         return Table(["series", "values", "sum", "peak", "at"], rows)
 
-    def _footnotes(self) -> list[str]:
+    def _about_times(self) -> str:
+        gaps = np.diff(self.times)
+        if not len(gaps):
+            return (
+                "All rows have the same time; if another column has the times, add --time COLUMN."
+            )
+        months = self.unit == "day" and gaps.min() >= 28 and np.ptp(gaps) <= 3
+        even = np.ptp(gaps) <= 1e-6 * gaps[0] or months
+        return "" if even else f"The times are {gaps.min():g} to {gaps.max():g} apart."
+
+    def _about_totals(self) -> str:
+        if self._totals is None:
+            odd = sense.like_running_totals(self.values, self.labels)
+            verdict = (
+                "hardly ever or never. If they are running totals, --cumulative gives the new "
+                f"cases{rerun('--cumulative') or ' (in Python, cumulative=True).'}"
+            )
+        else:
+            odd = sense.unlike_running_totals(self._totals)
+            verdict = "too far to be running totals, so their differences mean nothing."
+        names = listed((quoted(self.labels[row]) for row in np.flatnonzero(odd)), 3)
+        return f"The values of {names} fall {verdict}" if names else ""
+
+    def _about_nesting(self) -> str:
         places = {place for place, _ in self._keys}
         inner = [place for place, parent in self._parents.items() if {place, parent} <= places]
-        nesting = (
+        if not inner:
+            return ""
+        return (
             f"{len(inner)} of the series are parts of others, such as {inner[0]} of "
             f"{self._parents[inner[0]]}: adding all of them counts cases twice."
-            if inner
-            else ""
         )
-        return [note for note in (*self._remarks, nesting) if note]
 
     def _summary(self) -> Summary:
-        return [self._caption(), self._overview(), *self._footnotes()]
+        return [self._caption(), self._overview(), *self.notes]
 
     __repr__ = Result.__str__

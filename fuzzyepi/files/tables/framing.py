@@ -24,8 +24,8 @@ class Frame(NamedTuple):
     body: list[Row]
 
 
-def frame(rows: list[Row], name: str, header_line: int | None = None) -> Frame:
-    """Find the table among the rows of a file."""
+def frame(rows: list[Row], name: str, header_line: int | None = None, whole: bool = True) -> Frame:
+    """Find the table among the rows of a file, or among its first rows if they are not `whole`."""
     if not rows:
         raise InputError(f"{name}: is empty; expected a header and rows of numbers")
     start = _header_index(rows, name) if header_line is None else _at(rows, header_line, name)
@@ -38,8 +38,7 @@ def frame(rows: list[Row], name: str, header_line: int | None = None) -> Frame:
                 f"if it is the header, add --header {body[0].line}"
             )
         del body[0]
-    # Files that were joined end to end repeat their header.
-    body = [row for row in _without_notes(body, name) if row.cells != header.cells]
+    body = body_rows(body, header, name, whole)
     if not body:
         raise InputError(f"{name}: has no rows of numbers under the header on line {header.line}")
     if header.cells[0] in ("#", "%") and len(header.cells) > len(body[0].cells):
@@ -47,6 +46,16 @@ def frame(rows: list[Row], name: str, header_line: int | None = None) -> Frame:
     elif isinstance(first := header.cells[0], str) and first.startswith("# "):
         header = Row(header.line, [first[2:], *header.cells[1:]])  # as NumPy writes it
     return Frame([" ".join(map(text_of, _filled(row))) for row in rows[:start]], header, body)
+
+
+def body_rows(rows: list[Row], header: Row, name: str, whole: bool) -> list[Row]:
+    """The rows of data among those below a header. Notes may follow if the file ends there."""
+    rows = [row for row in rows if not _is_comment(row)]
+    if whole:
+        rows = _without_notes(rows, name)
+    # Files that were joined end to end repeat their header.
+    width = len(header.cells)
+    return [row for row in rows if row.cells[:width] != header.cells]
 
 
 def _at(rows: list[Row], line: int, name: str) -> int:

@@ -16,6 +16,8 @@ _UNKNOWN = re.compile(
 
 def fold(text: str) -> str:
     """Text without letter case, accents, underscores or extra spaces."""
+    if text.isascii():
+        return " ".join(text.lower().replace("_", " ").split())
     letters = unicodedata.normalize("NFKD", text).casefold().replace("_", " ")
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 
@@ -67,8 +69,12 @@ class Labels:
         exact = [index for index in whole if self.labels[index] == name]
         return exact or whole or self._parts.get(folded, [])
 
-    def find(self, name: str) -> int:
-        """The position of the one label that `name` stands for."""
+    def every(self, name: str) -> list[int]:
+        """The positions of all labels that `name` is, or is a part of."""
+        return sorted({*self._whole.get(fold(name), []), *self._parts.get(fold(name), [])})
+
+    def find(self, name: str, several: str = "") -> int:
+        """The position of the one label that `name` stands for; `several` ends that error."""
         name = str(name).lstrip(". ")  # TabNet indents with dots
         found = self.matches(name)
         if not found:
@@ -76,7 +82,7 @@ class Labels:
         if len(found) > 1:
             raise InputError(
                 f"{quoted(name)} fits more than one {self._kind}: {self._shown(found)}; "
-                "give the one you mean in full"
+                f"give the one you mean in full{several}"
             )
         others = [index for index in self._parts.get(fold(name), []) if index != found[0]]
         if others and self.labels[found[0]] != name:

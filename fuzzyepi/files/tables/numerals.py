@@ -9,9 +9,9 @@ Cell = str | float
 """Trimmed text, or a number that a spreadsheet stored as such."""
 
 DASHES = frozenset("-–—")
-_MISSING = frozenset(
+MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "#n/d", "nan", "null", "none", "nd", "n/d", "s/i", "?")
-) | {".", "..", "...", "…"}
+) | {".", "..", "...", "…", "no data", "not available", "sem dados"}
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -21,6 +21,7 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _WITH_POINT, _WITH_COMMA = _spelling(".", ","), _spelling(",", ".")
+_RANGE = re.compile(r"(.*\d) ?[\[(] ?<? ?\d[\d ,.]*(?:[-–—]|to) ?<? ?\d[\d ,.]*[\])]")
 _AS_POINT = str.maketrans("", "", ", '’")
 _AS_COMMA = str.maketrans(",", ".", ". '’")
 
@@ -51,6 +52,10 @@ def readings(cell: Cell) -> Readings:
     """Both readings of a cell, such as 546.095 and 546095 for "546.095"."""
     if not isinstance(cell, str):
         return Readings(cell, cell) if math.isfinite(cell) else Readings(None, None)
+    if cell.isascii() and cell.isdecimal() and len(cell) < 300:
+        return Readings(float(cell), float(cell))
+    if has_range(cell):
+        cell = cell[: max(cell.rfind("["), cell.rfind("("))].rstrip()
     # Only full-width forms are normalised: "10²" or "5¹" must not turn into 102 or 51.
     text = "".join(
         unicodedata.normalize("NFKC", c) if "！" <= c <= "～" else c for c in cell[:400]
@@ -60,9 +65,14 @@ def readings(cell: Cell) -> Readings:
     return Readings(*(x if math.isfinite(x) and len(cell) <= 400 else None for x in (point, comma)))
 
 
+def has_range(cell: Cell) -> bool:
+    """Whether a number is followed by its bounds, as in WHO's 193 232 [149 000-245 000]."""
+    return isinstance(cell, str) and cell[-1:] in "])" and bool(_RANGE.fullmatch(cell[-100:]))
+
+
 def is_missing(cell: Cell) -> bool:
     """Whether a cell is empty or says that there is no value."""
-    return isinstance(cell, str) and cell.lower() in _MISSING
+    return isinstance(cell, str) and cell.lower() in MISSING
 
 
 def text_of(cell: Cell) -> str:

@@ -104,13 +104,3 @@ def day_number(when: Period, order: str = "dmy") -> float | None:
         return datetime.date(full_year(year), month, day).toordinal() + when.clock
     except ValueError:
         return None
-
-
-def surely_has_week_53(year: int) -> bool:
-    """Whether a year has 53 weeks both when they start on Sunday, as in Brazil, and on Monday."""
-
-    def first_day(year: int, shift: int) -> int:
-        fourth = datetime.date(year, 1, 4)  # always in week 1
-        return fourth.toordinal() - (fourth.weekday() + shift) % 7
-
-    return all(first_day(year + 1, shift) - first_day(year, shift) == 371 for shift in (0, 1))

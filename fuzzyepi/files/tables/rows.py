@@ -1,10 +1,14 @@
 """Splitting delimited text into rows of cells, whatever its separator."""
 
 import csv
+import datetime
 import functools
 import io
 import itertools
+import math
+import numbers
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,8 +16,6 @@ from typing import NamedTuple
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.tables.numerals import DASHES, Cell, is_missing, readings
 from fuzzyepi.files.tables.periods import period
-
-MAX_CELLS = 10_000_000
 
 # In order of preference: where semicolons and commas both fit, the commas are decimal.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -41,9 +43,15 @@ def tidy(text: str) -> str:
     return " ".join(text.replace("\u200b", "").replace("\ufeff", "").split())
 
 
-def check_size(cells: int, name: str) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(f"{name}: more than the limit of {MAX_CELLS:,} cells; split the table")
+def as_cell(value: object) -> Cell:
+    """What a workbook or a DataFrame holds."""
+    if value is None:
+        return ""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return float(value) if math.isfinite(value) else str(value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return tidy(unicodedata.normalize("NFC", str(value)))
 
 
 def split_rows(text: str, name: str) -> tuple[list[Row], str]:
@@ -54,11 +62,15 @@ def split_rows(text: str, name: str) -> tuple[list[Row], str]:
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _separator(text[:2_000_000])
-    if separator != " ":
-        check_size(text.count(separator) + text.count("\n"), name)
-    rows, line = [], 1
+    return separated_rows(text, separator, name), separator
+
+
+def separated_rows(text: str, separator: str, name: str, first_line: int = 1) -> list[Row]:
+    """The rows that hold anything, of a text whose separator is known."""
+    rows, line = [], first_line
     try:
-        for last_line, cells in _records(text, separator):
+        for count, cells in _records(text, separator):
+            last_line = first_line + count - 1
             if last_line > line:
                 _check_quotes(cells, separator, f"{name}, line {line}")
             row = Row(line, [tidy(cell) for cell in cells])
@@ -70,7 +82,7 @@ def split_rows(text: str, name: str) -> tuple[list[Row], str]:
             f"{name}, line {line}: a cell runs on for over {csv.field_size_limit():,} characters; "
             "look for a quotation mark that is never closed"
         ) from None
-    return rows, separator
+    return rows
 
 
 def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:

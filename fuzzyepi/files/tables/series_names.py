@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from fuzzyepi.errors import InputError
+from fuzzyepi.files.tables.coded import grouped
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import is_total, words
 from fuzzyepi.files.tables.numerals import text_of
 
 _CODE_WORDS = frozenset(("id", "cod", "code", "codigo", "codmun", "geocode", "ibge", "fips", "cd"))
+_SORT_WORDS = frozenset(("type", "tipo", "level", "nivel", "kind", "category", "categoria"))
 _NAME_WORDS = re.compile(
     r"series?|label|name|nome|regi\w+|state|estado|uf|city|cidade|town|munic\w*|country|pais|"
     r"county|district|province|place|local\w*|location|area|variable|variavel|disease|doenca"
@@ -30,51 +32,54 @@ def _is_named(grid: Grid, column: int) -> bool:
     return any(_NAME_WORDS.fullmatch(word) for word in words(grid.header[column]))
 
 
-def label_columns(
-    grid: Grid, candidates: Iterable[int], rows: Sequence[int], times: Sequence[object]
-) -> list[int]:
-    """The columns that name series: those headed like names, and any more that rows need.
-
-    Remarks and other text are thereby left out.
+def label_columns(grid: Grid, candidates: Iterable[int], timing: Sequence[int] = ()) -> list[int]:
+    """The columns that name series: those headed like names, and any more that are needed to tell
+    apart the rows that agree in the `timing` columns. Remarks and other text are thereby left out.
     """
 
-    def distinct(columns: list[int], *more: Sequence[object]) -> int:
-        cells = ([grid.columns[column][row] for row in rows] for column in columns)
-        return len(set(zip(*cells, *more, strict=True)))
+    def distinct(columns: Sequence[int]) -> int:
+        codes = [grid.columns[column].groups.codes for column in columns]
+        return len(grouped(*codes).firsts) if codes else 1
 
-    candidates = [c for c in candidates if any(grid.columns[c][row] != "" for row in rows)]
+    candidates = [c for c in candidates if grid.columns[c].sample != [""]]
     named = [column for column in candidates if _is_named(grid, column)]
-    chosen = [column for column in named if distinct([column]) > 1] or named[-1:]
+    chosen = [column for column in named if len(grid.columns[column].sample) > 1]
+    # Of the names that all rows share, one serves if it is needed, but not a code or a category.
+    shared = [
+        c
+        for c in named
+        if c not in chosen
+        and not is_code(grid, c)
+        and _SORT_WORDS.isdisjoint(words(grid.header[c]))
+    ]
+    if all("" in grid.columns[column].written for column in chosen):
+        chosen += shared[-1:]
     # A code for each place is part of its name; a number for each row is not.
     codes = [c for c in candidates if c not in named and is_code(grid, c)]
     chosen += [c for c in codes if chosen and distinct([*chosen, c]) == distinct(chosen)][:1]
     others = [column for column in candidates if column not in chosen]
-    while others and (told_apart := distinct(chosen, times)) < len(rows):
-        best = max(others, key=lambda c: (distinct([*chosen, c], times), -distinct([c])))
-        if distinct([*chosen, best], times) == told_apart:
+    while others and (told_apart := distinct([*chosen, *timing])) < len(grid.lines):
+        best = max(others, key=lambda c: (distinct([*chosen, c, *timing]), -distinct([c])))
+        if distinct([*chosen, best, *timing]) == told_apart:
             break
         chosen.append(best)
         others.remove(best)
     return sorted(chosen, key=lambda column: (not is_code(grid, column), column))
 
 
-def row_labels(grid: Grid, columns: Sequence[int], rows: Sequence[int]) -> list[str]:
+def row_labels(grid: Grid, columns: Sequence[int]) -> list[str]:
     """Each row's label: its code, if any, then its names joined by " / "."""
     coded = len(columns) > 1 and is_code(grid, columns[0])
-    known: dict[tuple[object, ...], str] = {}
     labels = []
-    for row in rows:
-        key = tuple(grid.columns[column][row] for column in columns)
-        if key not in known:
-            parts = [text_of(cell) for cell in key]
-            code = parts.pop(0).removesuffix(".0") if coded else ""
-            known[key] = f"{code} {' / '.join(filter(None, parts))}".strip()
-            if columns and not known[key]:
-                raise InputError(
-                    f"{grid.place(row, columns[-1])}: is empty, so the row belongs to no series; "
-                    "fill it in, also where cells were merged"
-                )
-        labels.append(known[key])
+    for row, cells in enumerate(zip(*(grid.columns[column] for column in columns), strict=True)):
+        parts = [text_of(cell) for cell in cells]
+        code = parts.pop(0).removesuffix(".0") if coded else ""
+        labels.append(f"{code} {' / '.join(filter(None, parts))}".strip())
+        if not labels[-1]:
+            raise InputError(
+                f"{grid.place(row, columns[-1])}: is empty, so the row belongs to no series; "
+                "fill it in, also where cells were merged"
+            )
     return labels
 
 

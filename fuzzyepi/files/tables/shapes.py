@@ -1,25 +1,33 @@
 """Gathering the series of a long table (a row for each time) or a wide one (a column for each)."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import InputError, listed, quoted, warn
-from fuzzyepi.files.tables.axis import Axis
-from fuzzyepi.files.tables.cases import Cases
+from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.errors import InputError, quoted
+from fuzzyepi.files.tables import tabnet
+from fuzzyepi.files.tables.cases import Cases, Key
+from fuzzyepi.files.tables.coded import grouped
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import is_total, is_unknown
 from fuzzyepi.files.tables.numerals import is_missing, text_of
-from fuzzyepi.files.tables.rows import MAX_CELLS
+from fuzzyepi.files.tables.preparing.patients import counting_advice
 from fuzzyepi.files.tables.series_names import is_code, label_columns, row_labels, unindented
-from fuzzyepi.files.tables.time_columns import TimeColumns, column_axis, header_axis, is_timeless
+from fuzzyepi.files.tables.times.axis import Axis, Hints
+from fuzzyepi.files.tables.times.cells import is_timeless, named_unit
+from fuzzyepi.files.tables.times.finding import TimeColumns
+from fuzzyepi.files.tables.times.reading import column_axis, header_axis, subtotals
+
+MAX_VALUES = 100_000_000
 
 
-def wide_cases(grid: Grid, timed: Sequence[int], order: str | None) -> Cases:
+def wide_cases(grid: Grid, timed: Sequence[int], hints: Hints) -> Cases:
     """A series for each row."""
-    axis = header_axis(grid, timed, order)
+    others = [c for c, name in enumerate(grid.header) if c not in timed and not is_timeless(name)]
+    years = subtotals([grid.header[column] for column in timed])
+    timed = [column for column in timed if grid.header[column] not in years]
+    axis = header_axis(grid, timed, hints)
     times, first = np.unique(axis.times, return_index=True)
     if len(times) < len(timed):
         again = timed[min(set(range(len(timed))) - set(first))]
@@ -27,145 +35,146 @@ def wide_cases(grid: Grid, timed: Sequence[int], order: str | None) -> Cases:
             f"{grid.name}, line {grid.header_line}: the time {quoted(grid.header[again])} heads "
             "two columns; give each its year, or remove one"
         )
-    rows = range(len(grid.lines))
-    others = [c for c, name in enumerate(grid.header) if c not in timed and not is_timeless(name)]
-    candidates = [c for c in others if c == 0 or is_code(grid, c) or not grid.is_numeric(c)]
-    naming = label_columns(grid, candidates, rows, [0] * len(rows)) or candidates[:1]
-    labels = row_labels(grid, naming, rows) if naming else ["value"] * len(rows)
-    labels, parents = unindented(labels, grid.lines)
+    candidates = [
+        c
+        for c in others
+        if c == 0 or is_code(grid, c) or not grid.is_numeric(c) or named_unit(grid, c) == "year"
+    ]
+    naming = label_columns(grid, candidates) or candidates[:1]
+    labels = row_labels(grid, naming) if naming else ["value"] * len(grid.lines)
+    labels, parents = unindented(labels, grid.lines.tolist())
     values = np.column_stack([grid.numbers(timed[index]) for index in first])
 
-    unknown = sum(
-        (np.nan_to_num(grid.numbers(c)) for c in range(len(grid.header)) if _lost(grid, c)),
-        np.zeros(len(rows)),
-    )
+    lost = [c for c, name in enumerate(grid.header) if is_unknown(name) and grid.is_numeric(c)]
+    unknown = sum((np.nan_to_num(grid.numbers(c)) for c in lost), np.zeros(len(labels)))
     for column in (c for c, name in enumerate(grid.header) if is_total(name)):
-        _check_totals(grid, labels, values, unknown, grid.numbers(column))
+        tabnet.check_totals(grid, labels, values, unknown, grid.numbers(column))
     keys = tuple((label, "") for label in labels)
-    cases = Cases(times, values, axis.unit, axis.origin, grid.name, keys, parents)
-    return _with_remarks(cases, grid, bool(unknown.any()))
+    return _cases(grid, axis._replace(times=times), values, keys, unknown, bool(years), parents)
 
 
-def _lost(grid: Grid, column: int) -> bool:
-    return is_unknown(grid.header[column]) and grid.is_numeric(column)
-
-
-def long_cases(grid: Grid, found: TimeColumns, order: str | None) -> Cases:
+def long_cases(whole: Grid, found: TimeColumns, hints: Hints) -> Cases:
     """A series for each column of numbers, and for each place if the rows name places."""
-    others = [column for column in range(len(grid.header)) if column not in found.others]
-    measured = [c for c in others if grid.is_numeric(c) and not is_code(grid, c)]
+    others = [column for column in range(len(whole.header)) if column not in found.others]
+    measured = [c for c in others if whole.is_numeric(c) and not is_code(whole, c)]
     if len(measured) > 1:  # pandas and R number their rows in a first column without a name
-        measured = [column for column in measured if column or grid.header[column]]
+        measured = [column for column in measured if column or whole.header[column]]
     if not measured:
         raise InputError(
-            f"{grid.name}: has times but no column of numbers; a list of single cases must first "
-            "be counted by day or week"
+            f"{whole.name}: has times but no column of numbers; if each row is one case, "
+            f"{counting_advice(whole, found.main)}"
         )
-    rows, totals, lost = _sort_rows(grid, found, measured)
-    timing = [grid.columns[c] for c in (found.main, found.year, found.month) if c is not None]
-    stamps = [tuple(cells[row] for cells in timing) for row in rows]
+    names = _series_names(whole, measured)
+    grid, totals, lost, nested = _sort_rows(whole, found.main, measured)
     candidates = [c for c in others if c not in measured and (c or not grid.is_numeric(c))]
     candidates += [0] if 0 in others and is_code(grid, 0) and 0 not in candidates else []
-    labels = row_labels(grid, label_columns(grid, candidates, rows, stamps), rows)
-    axis = column_axis(grid, found, rows, labels, order)
+    timing = [c for c in (found.main, found.year, found.month) if c is not None]
+    place_of, places = _places(grid, label_columns(grid, candidates, timing))
+    axis, at = column_axis(grid, found, hints, place_of)
 
-    places = {label: index for index, label in enumerate(dict.fromkeys(labels))}
-    times, at = np.unique(axis.times, return_inverse=True)
-    if len(places) * len(measured) * len(times) > 5 * MAX_CELLS:
+    times, position = np.unique(axis.times, return_inverse=True)
+    if len(places) == len(grid.lines) > 4 and len(times) > 1:
+        raise InputError(
+            f"{grid.name}: no two rows belong to one series; if each row is one case, "
+            f"{counting_advice(grid, found.main)}"
+        )
+    if len(places) * len(measured) * len(times) > MAX_VALUES:
         raise InputError(
             f"{grid.name}: {len(places) * len(measured):,} series at {len(times):,} different "
-            f"times pass the limit of {5 * MAX_CELLS:,} values; split the table"
+            f"times pass the limit of {MAX_VALUES:,} values; keep some with --where COLUMN=VALUE"
         )
-    place_of = np.array([places[label] for label in labels])
-    _check_distinct(grid, found.main, rows, place_of * len(times) + at)
+    at = position.astype(np.int32)[at]
+    _check_distinct(grid, found.main, place_of * np.int32(len(times)) + at)
     values = np.full((len(places), len(measured), len(times)), np.nan)
     for index, column in enumerate(measured):
-        values[place_of, index, at] = grid.numbers(column, rows)
+        values[place_of, index, at] = grid.numbers(column)
 
-    names, _ = unindented([grid.header[c] or f"column {c + 1}" for c in measured], measured)
+    unknown = np.array([np.nansum(whole.numbers(column, lost)) for column in measured])
+    if len(totals) == 1 and len(places) == 1:
+        stated = np.array([whole.numbers(column, totals)[0] for column in measured])
+        tabnet.check_totals(grid, names, values[0], unknown, stated)
+    keys = tuple((place, name) for place in places for name in names)
+    return _cases(grid, axis._replace(times=times), values, keys, unknown, nested, {})
+
+
+def _series_names(grid: Grid, measured: Sequence[int]) -> list[str]:
     if len({grid.header[c] for c in measured}) < len(measured):
         twice = next(grid.header[c] for c in measured if grid.header.count(grid.header[c]) > 1)
         raise InputError(f"{grid.name}: two columns are called {quoted(twice)}; rename one")
-    unknown = np.array([np.nansum(grid.numbers(column, lost)) for column in measured])
-    if len(totals) == 1 and len(places) == 1:
-        stated = np.array([grid.numbers(column, totals)[0] for column in measured])
-        _check_totals(grid, names, values[0], unknown, stated)
-    keys = tuple((place, name) for place in places for name in names)
-    return _with_remarks(_cases(grid, axis, times, values, keys), grid, bool(unknown.any()))
+    return unindented([grid.header[c] or f"column {c + 1}" for c in measured], measured)[0]
+
+
+def _places(grid: Grid, naming: Sequence[int]) -> tuple[Ints, list[str]]:
+    """The number of each row's place, and their labels."""
+    if not naming:
+        return np.zeros(len(grid.lines), np.int32), [""]
+    codes, firsts = grouped(*(grid.columns[column].groups.codes for column in naming))
+    known: dict[str, int] = {}
+    merged = [
+        known.setdefault(label, len(known)) for label in row_labels(grid.only(firsts), naming)
+    ]
+    return np.array(merged, np.int32)[codes], list(known)
 
 
 def _cases(
-    grid: Grid, axis: Axis, times: Floats, values: Floats, keys: tuple[tuple[str, str], ...]
+    grid: Grid,
+    axis: Axis,
+    values: Floats,
+    keys: tuple[Key, ...],
+    unknown: Floats,
+    nested: bool,
+    parents: Mapping[str, str],
 ) -> Cases:
-    return Cases(times, values.reshape(len(keys), -1), axis.unit, axis.origin, grid.name, keys)
+    remarks = [*axis.remarks, *grid.remarks.values()]
+    remarks += ["Cases of unknown time are left out."] * bool(unknown.any())
+    remarks += ["The subtotals of years are left out."] * nested
+    cases = Cases(
+        axis.times,
+        values.reshape(len(keys), -1),
+        axis.unit,
+        axis.origin,
+        grid.name,
+        keys,
+        _parents=parents,
+        _remarks=tuple(remarks),
+        _calendar=axis.calendar,
+        _omits_zeros=tabnet.omits_zeros(grid, axis.unit),
+    )
+    return tabnet.with_zeros(cases)
 
 
-def _sort_rows(
-    grid: Grid, found: TimeColumns, measured: Sequence[int]
-) -> tuple[list[int], list[int], list[int]]:
-    """The rows that have a time, those that hold totals, and those of unknown time."""
-    cells = grid.columns[found.main]
-    odd = {cell for cell in set(cells) if is_missing(cell) or is_timeless(cell)}
-    rows, totals, lost = [], [], []
-    for row, cell in enumerate(cells):
-        if cell not in odd:
-            rows.append(row)
-        elif any(is_total(column[row]) for column in grid.columns):
-            totals.append(row)
-        elif is_unknown(cell):
-            lost.append(row)
-        elif not all(is_missing(grid.columns[column][row]) for column in measured):
-            raise InputError(
-                f"{grid.place(row, found.main)}: the row has values but no time; fill it in, or "
-                "write Total or unknown there"
-            )
-    if not rows:
-        raise InputError(f"{grid.name}: the column {quoted(grid.header[found.main])} has no times")
-    return rows, totals, lost
-
-
-def _check_distinct(grid: Grid, column: int, rows: Sequence[int], slots: np.ndarray) -> None:
-    order = np.argsort(slots, kind="stable")
-    repeats = np.flatnonzero(np.diff(slots[order]) == 0)
-    if len(repeats):
-        earliest = repeats[np.argmin(order[repeats + 1])]
-        first, second = rows[order[earliest]], rows[order[earliest + 1]]
-        time = quoted(text_of(grid.columns[column][second]))
+def _sort_rows(grid: Grid, main: int, measured: Sequence[int]) -> tuple[Grid, Ints, Ints, bool]:
+    """The rows with a time, those with totals, those of unknown time, and if any are subtotals."""
+    column = grid.columns[main]
+    years = subtotals(list(column.written))
+    odd = column.holds(c for c in column.written if is_missing(c) or is_timeless(c))
+    if not odd.any() and not years:
+        return grid, np.empty(0, int), np.empty(0, int), False
+    rows = np.flatnonzero(odd)
+    rest = grid.only(rows)
+    total = np.logical_or.reduce([c.holds(filter(is_total, c.written)) for c in rest.columns])
+    lost = ~total & rest.columns[main].holds(filter(is_unknown, column.written))
+    empty = [rest.columns[c].holds(filter(is_missing, rest.columns[c].written)) for c in measured]
+    for row in np.flatnonzero(~(total | lost | np.logical_and.reduce(empty)))[:1].tolist():
         raise InputError(
-            f"{grid.place(second, column)}: the time {time} is also on line {grid.lines[first]}; "
-            "a series has one row for each time, so add them up, or add a column called series "
-            "(or year) that tells them apart"
+            f"{rest.place(row, main)}: the row has values but no time; fill it in, or write Total "
+            "or unknown there"
         )
+    if odd.all():
+        raise InputError(f"{grid.name}: the column {quoted(grid.header[main])} has no times")
+    return grid.only(~(odd | column.holds(years))), rows[total], rows[lost], bool(years)
 
 
-def _check_totals(
-    grid: Grid, labels: Sequence[str], values: Floats, unknown: Floats, stated: Floats
-) -> None:
-    sums = np.nansum(values, axis=1) + unknown
-    counts = np.all(np.nan_to_num(values) % 1 == 0, axis=1)  # rates do not add up to their total
-    wrong = np.flatnonzero(counts & (np.abs(sums - stated) >= 0.5))
-    if len(wrong):
-        more = f", and {len(wrong) - 1} more series disagree" if len(wrong) > 1 else ""
-        warn(
-            f"{grid.name}: {quoted(labels[wrong[0]])} adds up to {sums[wrong[0]]:.15g}, but its "
-            f"Total is {stated[wrong[0]]:.15g}{more}; check for lost or changed cells"
-        )
-
-
-def _with_remarks(cases: Cases, grid: Grid, some_unknown: bool) -> Cases:
-    """Say what was left out, and put back the weeks that TabNet drops for having no cases."""
-    remarks = ["Cases of unknown time are left out."] if some_unknown else []
-    weeks = grid.from_tabnet and cases.unit == "week" and _has_tabnet_weeks(grid)
-    if weeks and len(times := np.arange(cases.times[0], cases.times[-1] + 1)) > len(cases.times):
-        listed_weeks = np.isin(times, cases.times)
-        values = np.zeros((len(cases), len(times)))
-        values[:, listed_weeks] = cases.values
-        absent = listed(f"{week:g}" for week in times[~listed_weeks])
-        remarks.append(f"TabNet leaves out weeks without cases, so these are zero: {absent}.")
-        cases = replace(cases, times=times, values=values)
-    return replace(cases, _remarks=tuple(remarks))
-
-
-def _has_tabnet_weeks(grid: Grid) -> bool:
-    cells = (*grid.header, *grid.columns[0][:60])
-    return sum(text_of(cell).lower().startswith("semana ") for cell in cells) > 1
+def _check_distinct(grid: Grid, column: int, slots: Ints) -> None:
+    taken = np.zeros(slots.max() + 1, bool)
+    taken[slots] = True
+    if np.count_nonzero(taken) == len(slots):
+        return
+    codes, firsts = grouped(slots)
+    second = int(np.argmax(firsts[codes] != np.arange(len(slots))))
+    raise InputError(
+        f"{grid.place(second, column)}: the time {quoted(text_of(grid.columns[column][second]))} "
+        f"is also on line {grid.lines[firsts[codes[second]]]}; a series has one row for each time, "
+        "so keep some rows with --where COLUMN=VALUE, or add a column called series (or year) that "
+        f"tells them apart. If each row is one case, {counting_advice(grid, column)}"
+    )

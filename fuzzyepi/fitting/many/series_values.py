@@ -30,13 +30,12 @@ def values_by_series(
     """
     grid = read_grid(source, decimal)
     chosen = _chosen_columns(grid, columns, names)
-    rows = range(len(grid.lines))
     others = [column for column in range(len(grid.header)) if column not in chosen.values()]
     candidates = [c for c in others if is_code(grid, c) or not grid.is_numeric(c)]
-    naming = label_columns(grid, candidates, rows, [0] * len(rows)) or (candidates or others)[:1]
+    naming = label_columns(grid, candidates) or (candidates or others)[:1]
     if not naming:
         raise InputError(f"{grid.name}: has no column that names the series; add one")
-    labels = row_labels(grid, naming, rows)
+    labels = row_labels(grid, naming)
     numbers = {name: grid.numbers(column) for name, column in chosen.items()}
 
     found: dict[str, dict[str, float] | str] = {}

@@ -120,11 +120,6 @@ def test_the_header_can_be_pointed_at(table):
     assert read_columns(table("7,8\na,b\n1,2\n"), header=2)["b"].tolist() == [2]
 
 
-def test_too_many_cells_are_refused(table):
-    with pytest.raises(InputError, match="limit of 10,000,000 cells"):
-        read_columns(table("a,b\n" + "1,2\n" * 5_000_001))
-
-
 @given(
     st.lists(st.integers(-(10**9), 10**9), min_size=1, max_size=6),
     st.sampled_from([(";", ",", "."), ("\t", ",", " "), (",", ".", ""), (";", ".", ",")]),

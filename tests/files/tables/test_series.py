@@ -199,7 +199,7 @@ def test_tables_in_memory():
     frame = pd.DataFrame(
         {"n": [1, None, 3]}, index=pd.date_range("2020-01-05", periods=3, freq="W")
     )
-    assert rows(read_cases(frame)) == [("n", 0, 1), ("n", 14, 3)]
+    assert rows(read_cases(frame)) == [("n", 0, 1, "2020-01-05"), ("n", 14, 3, "2020-01-19")]
     assert rows(read_cases({"t": np.arange(2), "I": [5, 6]})) == [("I", 0, 5), ("I", 1, 6)]
 
 

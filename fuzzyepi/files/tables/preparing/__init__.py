@@ -1,0 +1,1 @@
+"""What is done to a table before a fit: choosing, counting, adding, joining and differencing."""

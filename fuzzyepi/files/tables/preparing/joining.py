@@ -1,0 +1,181 @@
+"""One series from several years: the rows of a table of years, or several files."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.dates import Calendar
+from fuzzyepi.errors import InputError, listed, quoted, warn
+from fuzzyepi.files.tables.cases import Cases, Key
+from fuzzyepi.files.tables.labels import fold, is_total, is_unknown
+from fuzzyepi.files.tables.times import weeks
+from fuzzyepi.files.tables.times.axis import Hints, weeks_remark
+
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+
+
+class _Piece(NamedTuple):
+    """Series that share their times, and either a year to count them in or their own calendar."""
+
+    table: Cases
+    keys: list[Key]
+    times: Floats
+    values: Floats
+    year: int | None
+
+
+def years_in(cases: Cases) -> dict[int, list[tuple[int, Key]]]:
+    """Where the series are years of weeks or months: each year's rows, and their keys without it."""
+    found: dict[int, list[tuple[int, Key]]] = {}
+    if cases.unit not in ("week", "month") or cases.origin:
+        return found
+    for row, key in enumerate(cases._keys):
+        side = next((side for side in (0, 1) if _YEAR.search(key[side])), None)
+        if side is not None and not is_unknown(key[side]):
+            bare = [
+                _YEAR.sub("", name, 1).strip(" /*_-") if k == side else name
+                for k, name in enumerate(key)
+            ]
+            year = int(_YEAR.findall(key[side])[0])
+            found.setdefault(year, []).append((row, (bare[0].replace("/  /", "/"), bare[1])))
+        elif not any(is_total(p) or is_unknown(p) for name in key for p in name.split(" / ")):
+            return {}
+    return found
+
+
+def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
+    first, source = tables[0], ", ".join(table.source for table in tables)
+    for table in tables:
+        if table.unit != first.unit:
+            raise InputError(
+                f"{table.source}: counts in {table.unit or 'number'}s, but {first.source} in "
+                f"{first.unit or 'number'}s; only tables with one kind of time can be joined"
+            )
+    pieces = [piece for table in tables for piece in _pieces(table, alone=len(tables) == 1)]
+    remarks = [
+        r for table in tables for r in table._remarks if not r.startswith(("The year", "TabNet"))
+    ]
+    system = hints.weeks or weeks.fitting_system(
+        weeks.BRAZIL, {p.year for p in pieces if p.year and np.nansum(p.values[:, p.times == 53])}
+    )
+    if first.unit == "week" and any(piece.year for piece in pieces):
+        remarks.append(weeks_remark(system, hints))
+        pieces = [_within_year(piece, system) for piece in pieces]
+    pieces, origin, calendar = _on_one_axis(pieces, first.unit, system)
+
+    times = np.unique(np.concatenate([piece.times for piece in pieces]))
+    omitting = all(table._omits_zeros for table in tables)
+    years = {piece.year for piece in pieces if piece.year}
+    if omitting and len(years) > max(years, default=0) - min(years, default=0):
+        times = np.arange(times[0], times[-1] + 1)
+    rows = _rows(pieces)
+    values = np.full((len(rows), len(times)), np.nan)
+    given = np.zeros(values.shape, bool)
+    for piece in pieces:
+        at = np.ix_(
+            [rows[_folded(key)][0] for key in piece.keys], np.searchsorted(times, piece.times)
+        )
+        clash = ~np.isnan(values[at]) & ~np.isnan(piece.values) & (values[at] != piece.values)
+        for _, time in np.argwhere(clash)[:1]:
+            day = calendar.days(piece.times[time])[0] if calendar else f"{piece.times[time]:g}"
+            raise InputError(
+                f"{piece.table.source}: has another value for {day} than an earlier table or row; "
+                "remove it from one of them"
+            )
+        values[at], given[at] = np.where(np.isnan(piece.values), values[at], piece.values), True
+    if omitting and (not given.all() or any("TabNet" in r for t in tables for r in t._remarks)):
+        values[~given] = 0
+        remarks.append(
+            f"TabNet leaves out {first.unit}s and places without cases, so they are zero."
+        )
+    remarks.append(f"{len(pieces)} {'years' if years else 'tables'} are joined.")
+    parents = {name: parent for table in tables for name, parent in table._parents.items()}
+    keys = tuple(key if any(key) else ("", "cases") for _, key in rows.values())
+    said = tuple(dict.fromkeys(remarks))
+    return Cases(times, values, first.unit, origin, source, keys, parents, said, calendar)
+
+
+def _pieces(table: Cases, alone: bool) -> Iterator[_Piece]:
+    if years := years_in(table):
+        for year, found in years.items():
+            rows, keys = zip(*found, strict=True)
+            yield _Piece(table, list(keys), table.times, table.values[list(rows)], year)
+        return
+    if alone:
+        raise InputError(
+            f"{table.source}: --join takes a table of years against weeks or months, or several "
+            f"files, but the series here are {listed(table.labels, 3)}; leave it out"
+        )
+    year = None
+    if table.unit in ("week", "month") and not table.origin:
+        named = {*_YEAR.findall(os.path.basename(table.source))}
+        if table._calendar is None and len(named) != 1:
+            raise InputError(
+                f"{table.source}: does not say which year its {table.unit}s are in; put the year in "
+                "the file's name, or in a column called year"
+            )
+        year = int(table._calendar.days(6)[0][:4] if table._calendar else named.pop())
+    yield _Piece(table, list(table._keys), table.times, table.values, year)
+
+
+def _within_year(piece: _Piece, system: str) -> _Piece:
+    """Without the week 53 that a table has for all its years, though few of them do."""
+    if piece.year is None or weeks.weeks_in(piece.year, system) == 53 or piece.times[0] > 53:
+        return piece
+    if piece.times[-1] > 53:  # a season that goes round the year has no week 53 of its own
+        return piece
+    extra = piece.times == 53
+    if lost := np.nanmax(piece.values[:, extra], initial=0):
+        warn(
+            f"{piece.table.source}: {piece.year} has no week 53, so the {lost:g} cases there are "
+            "left out; move them to the week that is meant"
+        )
+    return piece._replace(times=piece.times[~extra], values=piece.values[:, ~extra])
+
+
+def _on_one_axis(
+    pieces: list[_Piece], unit: str, system: str
+) -> tuple[list[_Piece], str, Calendar | None]:
+    """The pieces with times that count from the earliest one's origin, and that origin."""
+    own = [
+        weeks.year_calendar(p.year, unit, system) if p.year else p.table._calendar for p in pieces
+    ]
+    dated = [(calendar, p) for calendar, p in zip(own, pieces, strict=True) if calendar]
+    if not dated:
+        return pieces, "", None
+    if len(dated) < len(pieces):
+        raise InputError(f"{pieces[own.index(None)].table.source}: has no dates, unlike the others")
+    common, earliest = min(dated, key=lambda pair: pair[0].origin)
+    moved = []
+    for calendar, piece in dated:
+        if (shift := common.times([calendar.origin])[0]) % 1:
+            raise InputError(
+                f"{piece.table.source}: its weeks begin on another day than those of "
+                f"{earliest.table.source}; say which they are with --weeks brazil or --weeks iso"
+            )
+        moved.append(piece._replace(times=piece.times + shift))
+    return moved, str(earliest.year or earliest.table.origin), common
+
+
+def _folded(key: Key) -> Key:
+    return fold(key[0]), fold(key[1])
+
+
+def _rows(pieces: list[_Piece]) -> dict[Key, tuple[int, Key]]:
+    """The row and the first spelling of each series."""
+    rows: dict[Key, tuple[int, Key]] = {}
+    for piece in pieces:
+        folded = [_folded(key) for key in piece.keys]
+        if rows and rows.keys().isdisjoint(folded):
+            warn(
+                f"{piece.table.source}: none of its series, such as "
+                f"{quoted(' '.join(piece.keys[0]).strip())}, is named like an earlier one, so "
+                "they stay apart; give them the same names"
+            )
+        for key, name in zip(piece.keys, folded, strict=True):
+            rows.setdefault(name, (len(rows), key))
+    return rows

@@ -1,0 +1,1 @@
+"""Where tables come from: small and large text files, workbooks, and memory."""

@@ -1,0 +1,200 @@
+"""Reading large text files block by block, with pandas for the blocks that are regular.
+
+The top, the end, and any block with a comment or a ragged row go through the reader of small
+files, so the size of a file does not change how it is read.
+"""
+
+import io
+import itertools
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Ints
+from fuzzyepi.errors import InputError
+from fuzzyepi.files.tables.coded import Column
+from fuzzyepi.files.tables.framing import body_rows, frame
+from fuzzyepi.files.tables.numerals import MISSING, readings, text_of
+from fuzzyepi.files.tables.rows import separated_rows, split_rows, tidy
+from fuzzyepi.files.tables.sheet import Pick, Sheet, framed_sheet, squared
+
+MAX_CELLS = 250_000_000
+
+_TOP_LINES, _LAST_LINES = 2000, 200
+_MOST_HELD = 100_000_000
+_NEW_LINE, _QUOTE = b'\n"'
+_BARE_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][+-]?\d+)?", re.ASCII)
+
+
+class _Block(NamedTuple):
+    line: int
+    text: bytes
+    last: bool
+
+
+def large_sheet(
+    pieces: Iterator[str], size: int, name: str, header: int | None, pick: Pick | None
+) -> Sheet:
+    """The table in a text of about `size` bytes that comes in pieces."""
+    blocks = _blocks(pieces, name)
+    opening = next(blocks)
+    rows, separator = split_rows(_text(opening), name)
+    top = framed_sheet(name, frame(rows, name, header, whole=opening.last), separator)
+    wanted = (pick(top) if pick else None) or dict.fromkeys(range(len(top.columns)), str)
+    reader, done = _Reader(top, wanted), len(opening.text)
+    lines, parts = [top.lines], {column: [top.columns[column]] for column in wanted}
+    for block in blocks:
+        at, columns = reader.read(block)
+        lines.append(at)
+        for column, part in columns.items():
+            parts[column].append(part)
+        done += len(block.text)
+        # The rest is foreseen from what has been read, so that the refusal comes at once.
+        if sum(map(len, lines)) * len(wanted) * max(1, size / done / 2) > MAX_CELLS:
+            raise InputError(
+                f"{name}: more than the limit of {MAX_CELLS:,} cells; split the table, or remove "
+                "the columns that you do not need"
+            )
+    every = np.concatenate(lines)
+    unread = Column(np.broadcast_to(np.int32(0), len(every)), [""])
+    whole = [
+        Column.joined(parts.pop(c)) if c in wanted else unread for c in range(len(top.columns))
+    ]
+    return top._replace(lines=every, columns=whole)
+
+
+def _text(block: _Block) -> str:
+    return unicodedata.normalize("NFC", block.text.decode())
+
+
+def _blocks(pieces: Iterator[str], name: str) -> Iterator[_Block]:
+    """Whole rows, with the first and the last lines of the file in blocks of their own."""
+    line, rest = 1, b""
+    for piece in pieces:
+        rest += piece.encode()
+        ends = _row_ends(np.frombuffer(rest, np.uint8))
+        if len(ends) <= _LAST_LINES:  # a quotation mark inside a cell, as in 5" tall
+            ends = np.flatnonzero(np.frombuffer(rest, np.uint8) == _NEW_LINE)
+        ends = ends[:-_LAST_LINES] + 1
+        tops = ends[:_TOP_LINES][-1:] if line == 1 else ()
+        places = sorted({0, *tops, *ends[-1:]})
+        for first, stop in itertools.pairwise(places):
+            yield _Block(line, rest[first:stop], False)
+            line += rest.count(b"\n", first, stop)
+        if len(rest := rest[places[-1] :]) > _MOST_HELD:
+            raise InputError(
+                f"{name}, line {line}: the rows run on for megabytes; look for a quotation mark "
+                "that is never closed"
+            )
+    yield _Block(line, rest, True)
+
+
+def _row_ends(text: Any) -> Ints:
+    return _unquoted(text, _NEW_LINE)
+
+
+def _unquoted(text: Any, sign: int) -> Ints:
+    """Where a sign stands outside quotation marks."""
+    found, quotes = text == sign, text == _QUOTE
+    if quotes.any():
+        found &= ~np.logical_xor.accumulate(quotes)
+    return np.flatnonzero(found)
+
+
+class _Reader:
+    """Reads further blocks of the table whose `top` is known."""
+
+    def __init__(self, top: Sheet, wanted: Mapping[int, Callable[[str], str]]) -> None:
+        self._top, self._wanted = top, wanted
+        marks = {c: mark for c in wanted if (mark := _mark_if_plain(top.columns[c])) is not None}
+        self._decimal = "," if "comma" in marks.values() and top.separator != "," else "."
+        own = "comma" if self._decimal == "," else "point"
+        self._plain = {column for column, mark in marks.items() if mark in ("", own)}
+        self._whole = {column for column, mark in marks.items() if not mark}
+
+    def read(self, block: _Block) -> tuple[Ints, dict[int, Column]]:
+        if not block.last and (lines := self._lines_if_regular(block)) is not None:
+            for plain in (self._plain, set()):
+                try:
+                    return lines, self._by_pandas(block, len(lines), plain)
+                except ValueError:
+                    continue
+        return self._carefully(block)
+
+    def _lines_if_regular(self, block: _Block) -> Ints | None:
+        """The line of each row, if all have every cell and none is a comment or the header."""
+        top, text = self._top, np.frombuffer(block.text, np.uint8)
+        ends = _row_ends(text)
+        if top.separator not in ",;\t|" or not len(ends) or ends[-1] < len(text) - 1:
+            return None
+        starts = np.r_[0, ends[:-1] + 1]
+        starts, ends = starts[ends > starts], ends[ends > starts]
+        gaps = np.diff(np.searchsorted(_unquoted(text, ord(top.separator)), np.r_[0, ends]))
+        if not len(gaps) or gaps.min() < len(top.columns) - 1 or np.ptp(gaps):
+            return None
+        # Further cells must be the empty ones of a separator that ends each row.
+        spare = int(gaps[0]) - len(top.columns) + 1
+        if any(np.any(text[ends - 1 - k] != ord(top.separator)) for k in range(spare)):
+            return None
+        if np.isin(text[starts], list(b"#%`")).any():
+            return None
+        return (block.line + np.searchsorted(np.flatnonzero(text == _NEW_LINE), starts)).astype(
+            np.int32
+        )
+
+    def _by_pandas(self, block: _Block, rows: int, plain: set[int]) -> dict[int, Column]:
+        import pandas as pd
+
+        table = pd.read_csv(
+            io.BytesIO(block.text),
+            sep=self._top.separator,
+            header=None,
+            usecols=list(self._wanted),
+            dtype={column: float if column in plain else "category" for column in self._wanted},
+            decimal=self._decimal,
+            keep_default_na=False,
+            na_values={column: [*MISSING, "NA", "NaN", "N/A"] for column in plain},
+            skipinitialspace=True,
+            low_memory=False,
+        )
+        columns = {column: self._column(table[column], column) for column in self._wanted}
+        names = self._top.header.cells
+        blank = np.logical_and.reduce([part.holds([""]) for part in columns.values()])
+        repeated = np.logical_and.reduce([part.holds([names[c]]) for c, part in columns.items()])
+        if len(table) != rows or repeated.any() or (blank.any() and len(columns) == len(names)):
+            raise ValueError("not only rows of data")
+        return columns
+
+    def _column(self, values: Any, column: int) -> Column:
+        if values.dtype != float:
+            cells = [self._tidied(cell, column) for cell in values.cat.categories.tolist()]
+            return Column(values.cat.codes.to_numpy(), cells)
+        numbers = values.to_numpy()
+        if np.isinf(numbers).any() or (column in self._whole and np.any(numbers % 1 > 0)):
+            raise ValueError("needs a look at the text, which may have thousands marks")
+        return Column(np.where(np.isnan(numbers), 0, -1).astype(np.int8), [""], numbers)
+
+    def _tidied(self, cell: str, column: int) -> str:
+        return self._wanted[column](tidy(unicodedata.normalize("NFC", cell)))
+
+    def _carefully(self, block: _Block) -> tuple[Ints, dict[int, Column]]:
+        top = self._top
+        rows = separated_rows(_text(block), top.separator, top.name, block.line)
+        rows = body_rows(rows, top.header, top.name, whole=block.last)
+        cells = squared(rows, top.header, top.name, top.separator)
+        columns = {c: Column.of(cut(row[c]) for row in cells) for c, cut in self._wanted.items()}
+        return np.array([row.line for row in rows], np.int32), columns
+
+
+def _mark_if_plain(column: Column) -> str | None:
+    """For a column of ever new numbers, the decimal mark that they prove, or "" if all are whole."""
+    texts = [text_of(cell) for cell in column.written if text_of(cell).lower() not in MISSING]
+    if 4 * len(texts) < len(column) or not all(map(_BARE_NUMBER.fullmatch, texts)):
+        return None
+    marks = {readings(text).mark for text in texts} - {None}
+    if not marks:
+        return None if any(readings(text).ambiguous for text in texts) else ""
+    return marks.pop() if len(marks) == 1 else None

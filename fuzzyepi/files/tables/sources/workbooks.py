@@ -1,0 +1,171 @@
+"""The rows of workbooks: xlsx by openpyxl, which also shows formulas; xls and ods by calamine."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from fuzzyepi.errors import InputError, listed, located, quoted, warn
+from fuzzyepi.files.tables.framing import frame
+from fuzzyepi.files.tables.labels import Labels
+from fuzzyepi.files.tables.numerals import Cell, readings
+from fuzzyepi.files.tables.rows import Row, as_cell
+from fuzzyepi.files.tables.sheet import Sheet, framed_sheet
+from fuzzyepi.files.text import MEGABYTE
+
+MAX_CELLS = 10_000_000
+
+_MAX_UNPACKED = 400 * MEGABYTE
+_XLS, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00"  # the record Date1904, switched on
+
+
+def is_workbook(start: bytes, name: str) -> bool:
+    """Whether a file that starts so is a workbook. A compressed table is refused."""
+    if start.startswith((b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ")):
+        raise InputError(f"{name}: is compressed; unpack it first")
+    return start.startswith((_XLS, _ZIP))
+
+
+def workbook_sheet(data: bytes, name: str, sheet: str | None, header: int | None) -> Sheet:
+    """The sheet of that name, or else the first that holds numbers."""
+    with _reading(name):
+        book = _open(data, name)
+        with located(name):
+            chosen = (
+                None if sheet is None else book.sheets[Labels(book.sheets, "sheet").find(sheet)]
+            )
+        sheets = {title: book.rows(title) for title in ([chosen] if chosen else book.visible)}
+    tables = [
+        title
+        for title, rows in sheets.items()
+        if sum(any(readings(cell).numeric for cell in row.cells) for row in rows[:200]) > 1
+    ]
+    title = next(iter(tables or sheets), "")
+    if len(tables) > 1:
+        warn(
+            f"{name}: sheet {quoted(title)} is read; to read "
+            f"{listed(map(quoted, tables[1:]), 4)} instead, add --sheet NAME"
+        )
+    if title in book.stale:
+        warn(
+            f"{name}: asks to be recalculated, so the values of its formulas may be out of date; "
+            "open it in a spreadsheet, recalculate and save it"
+        )
+    if len(book.sheets) > 1:
+        name = f"{name}, sheet {quoted(title)}"
+    rows = [row for row in sheets.get(title, []) if any(cell != "" for cell in row.cells)]
+    return framed_sheet(name, frame(rows, name, header))._replace(from_1904=book.from_1904)
+
+
+def _open(data: bytes, name: str) -> "_Xlsx | _Calamine":
+    if data.startswith(_XLS):
+        return _Calamine(data, name)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.namelist()
+        if any(part.lower().endswith((".csv", ".tsv")) for part in parts):
+            raise InputError(f"{name}: is compressed; unpack it first")
+        if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED:
+            raise InputError(
+                f"{name}: unpacks to more than the limit of {_MAX_UNPACKED // MEGABYTE} MB; "
+                "save the sheet as CSV"
+            )
+        if "content.xml" in parts:
+            return _Calamine(data, name)
+        settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in parts else b""
+    return _Xlsx(data, name, bool(re.search(rb"fullCalcOnLoad=.(1|true)", settings)))
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which are not read
+            yield
+    except (InputError, MemoryError, KeyboardInterrupt, Warning):
+        raise
+    except BaseException:  # whatever the zip and XML parsers raise, and Rust's panics
+        raise InputError(
+            f"{name}: is damaged or locked, or is no xlsx, old .xls or ods workbook; save it as "
+            ".xlsx or CSV"
+        ) from None
+
+
+def _check_size(cells: int, name: str) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"{name}: more than the limit of {MAX_CELLS:,} cells in a sheet; save it as CSV"
+        )
+
+
+class _Calamine:
+    def __init__(self, data: bytes, name: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+        self._book, self._name = CalamineWorkbook.from_filelike(io.BytesIO(data)), name
+        self.sheets = self._book.sheet_names
+        shown = SheetVisibleEnum.Visible
+        self.visible = [
+            sheet.name for sheet in self._book.sheets_metadata if sheet.visible == shown
+        ]
+        self.from_1904 = data.startswith(_XLS) and _XLS_FROM_1904 in data[:8192]
+        self.stale: set[str] = set()
+
+    def rows(self, title: str) -> list[Row]:
+        sheet = self._book.get_sheet_by_name(title)
+        _check_size((sheet.total_height + 1) * (sheet.total_width + 1), self._name)
+        stored = sheet.to_python(skip_empty_area=False)
+        return [Row(line, list(map(as_cell, cells))) for line, cells in enumerate(stored, 1)]
+
+
+class _Xlsx:
+    def __init__(self, data: bytes, name: str, recalculate: bool) -> None:
+        self._data, self._name, self._recalculate = data, name, recalculate
+        self._values = self._open(data_only=True)
+        self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.visible = [s.title for s in self._values.worksheets if s.sheet_state == "visible"]
+        self.from_1904 = self._values.epoch == datetime.datetime(1904, 1, 1)
+        self.stale: set[str] = set()
+        """The sheets with formulas whose values some program has stored without vouching."""
+
+    def rows(self, title: str) -> list[Row]:
+        rows, count, valueless = [], 0, set()
+        for line, stored in enumerate(_stored_rows(self._values[title]), 1):
+            count += len(stored) + 1
+            _check_size(count, self._name)
+            rows.append(Row(line, [as_cell(cell.value) for cell in stored]))
+            for column, cell in enumerate(stored):
+                if cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
+                    valueless.add((line, column))
+        if valueless or self._recalculate:
+            self._show_uncalculated(title, rows, valueless)
+        return rows
+
+    def _show_uncalculated(self, title: str, rows: list[Row], valueless: set) -> None:
+        """A formula that was never calculated must not pass for an empty cell, or for zero."""
+        formulas: dict[tuple[int, int], Cell] = {
+            (line, column): str(getattr(cell.value, "text", cell.value))
+            for line, stored in enumerate(_stored_rows(self._open(data_only=False)[title]), 1)
+            for column, cell in enumerate(stored)
+            if cell.data_type == "f"
+        }
+        calculated = any(rows[line - 1].cells[column] for line, column in formulas)
+        if self._recalculate and calculated:
+            self.stale.add(title)
+        for (line, column), formula in formulas.items():
+            if (line, column) in valueless or (self._recalculate and not calculated):
+                rows[line - 1].cells[column] = formula
+
+    def _open(self, data_only: bool) -> Any:
+        import openpyxl
+
+        return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only)
+
+
+def _stored_rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
+    return sheet.iter_rows()

@@ -1,0 +1,1 @@
+"""Finding the times of a table, and putting them on one axis."""
