@@ -1,16 +1,32 @@
 """`fuzzyepi data`, and the flags that say how a table is to be read."""
 
-from typing import Annotated
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fuzzyepi.cli.options import CsvFile, JsonFlag, PlotFile
-from fuzzyepi.cli.output import deliver
+from fuzzyepi.cli.options import CsvFile, Encoding, JsonFlag, PlotFile
+from fuzzyepi.cli.output import deliver, say
+from fuzzyepi.files.tables.advice import running
+
+if TYPE_CHECKING:
+    from fuzzyepi.files.tables.cases import Cases
+
+READING = (
+    *("time", "decimal", "dates", "sheet", "header", "encoding", "weeks"),
+    *("where", "count", "per", "join", "series", "sum", "cumulative"),
+)
+"""The flags that are `read_cases`' keywords."""
 
 SeriesLabel = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(
-        "--series", metavar="LABEL", help="Only this series; case, accents and code do not matter."
+        "--series",
+        metavar="LABEL",
+        help="Only this series; case, accents and code do not matter. Repeatable.",
     ),
 ]
 TimeColumn = Annotated[
@@ -30,33 +46,95 @@ SheetName = Annotated[
 HeaderLine = Annotated[
     int | None, typer.Option("--header", metavar="LINE", help="The line that names the columns.")
 ]
+Weeks = Annotated[
+    str | None,
+    typer.Option("--weeks", metavar="brazil|iso", help="Weeks begin on Sunday, or on Monday."),
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option("--where", metavar="COLUMN=VALUE", help="Keep only these rows; repeatable."),
+]
+CountColumn = Annotated[
+    str | None,
+    typer.Option("--count", metavar="DATECOLUMN", help="Count a list of patients by these dates."),
+]
+Per = Annotated[
+    str | None,
+    typer.Option("--per", metavar="day|week|month", help="The period of --count.  [default: day]"),
+]
+Join = Annotated[
+    bool, typer.Option("--join", help="Make one series of a table of years, or of several files.")
+]
+Sum = Annotated[bool, typer.Option("--sum", help="Add the chosen series into one.")]
+Cumulative = Annotated[bool, typer.Option("--cumulative", help="The series are running totals.")]
 
 
 def data(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A table: CSV, TSV or xlsx.")],
+    context: typer.Context,
+    file: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="A table: CSV, TSV, xlsx, xls or ods.")
+    ],
     series: SeriesLabel = None,
+    where: Where = None,
+    cumulative: Cumulative = False,
+    count: CountColumn = None,
+    per: Per = None,
+    sum: Sum = False,
+    join: Join = False,
     time: TimeColumn = None,
     decimal: DecimalMark = None,
     dates: DateOrder = None,
+    weeks: Weeks = None,
     sheet: SheetName = None,
     header: HeaderLine = None,
+    encoding: Encoding = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
 ) -> None:
-    """Show how a table of cases is read."""
-    from fuzzyepi.files.tables.reading import read_cases
-
-    cases = read_cases(file, time=time, decimal=decimal, dates=dates, sheet=sheet, header=header)
-    if series is not None:
-        cases = cases.select(series)
+    """Show how a table of cases is read, and prepare it."""
 
     def picture() -> object:
-        from fuzzyepi.files.tables.cases import time_label
-        from fuzzyepi.plot.fit import draw_series
+        from fuzzyepi.plot.fit import draw_cases
 
-        return draw_series(
-            cases.times, cases.values, cases.labels, time_label(cases.unit, cases.origin)
-        )
+        return draw_cases(cases)
 
-    deliver(cases, csv, json, plot, picture=picture)
+    with advising(context):
+        cases = open_cases(file, context)
+        if not deliver(cases, csv, json, plot, picture=picture) and not json:
+            tell(cases.notes)
+
+
+def given_flags(context: typer.Context, names: tuple[str, ...]) -> dict[str, Any]:
+    """The values of those flags that were given."""
+    found = {name: context.params[name] for name in names}
+    return {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in found.items()
+        if value is not None and value is not False and value not in ((), [])
+    }
+
+
+def open_cases(files: list[str], context: typer.Context) -> Cases:
+    """The tables that a command names, read as its flags say."""
+    from fuzzyepi.files.tables.reading import read_cases
+
+    return read_cases(files, **given_flags(context, READING))
+
+
+def tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"note: {note}", aside=True)
+
+
+@contextmanager
+def advising(context: typer.Context) -> Iterator[None]:
+    """Let a message that asks for another flag give the whole command."""
+    flags = {str(each.name): each.opts[0] for each in context.command.params}
+    words = context.command_path.split()
+    for name, value in given_flags(context, tuple(flags)).items():
+        flag = [flags[name]] if flags[name].startswith("-") else []
+        for item in value if isinstance(value, list) else [value]:
+            words += flag if item is True else [*flag, str(item)]
+    with running(words):
+        yield

@@ -3,123 +3,149 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from fuzzyepi.cli import data as tables
 from fuzzyepi.cli import fit_flags as flags
-from fuzzyepi.cli.data import (
-    DateOrder,
-    DecimalMark,
-    HeaderLine,
-    SeriesLabel,
-    SheetName,
-    TimeColumn,
-)
+from fuzzyepi.cli.data import given_flags
 from fuzzyepi.cli.options import (
     Alphas,
     CsvFile,
+    Encoding,
     JsonFlag,
     NewValues,
     PlotFile,
     alpha_levels,
-    number,
+    name_list,
     open_scenario,
 )
-from fuzzyepi.cli.output import deliver, progress_bar, say
+from fuzzyepi.cli.output import deliver, progress_bar, save_picture, say
 from fuzzyepi.errors import InputError, listed, warn
 
 if TYPE_CHECKING:
     from fuzzyepi.fitting.result import Fit
 
+_SETTINGS = ("likelihood", "reporting", "origin", "period", "covers", "since", "until", "starts")
+_FOR_EACH = ("values", "column", "scheduler", "journal")
+_FOR_ONE = ("plot", "forecast", "prediction", "peak", "variables", "save")
+
+
+class _Wanted(NamedTuple):
+    """What is to be delivered of one fit."""
+
+    levels: list[float] | None
+    csv: Path | None
+    json: bool
+    plot: Path | None
+    forecast: Path | None
+    prediction: Path | None
+    save: Path | None
+    peaks: list[str]
+    variables: list[str] | None
+
 
 def fit(
+    context: typer.Context,
     scenario: Annotated[
         str, typer.Argument(metavar="SCENARIO", help="A scenario or example; alone, a saved fit.")
     ],
-    data: Annotated[str | None, typer.Argument(metavar="DATA", help="A table of cases.")] = None,
+    data: Annotated[
+        list[str] | None, typer.Argument(metavar="DATA...", help="A table of cases.")
+    ] = None,
     observe: flags.Observe = None,
-    series: SeriesLabel = None,
     likelihood: flags.Likelihood = None,
     reporting: flags.Reporting = None,
     origin: flags.Origin = None,
     period: flags.Period = None,
+    covers: flags.Covers = None,
     since: flags.Since = None,
     until: flags.Until = None,
     starts: flags.Starts = None,
     changes: NewValues = None,
     alphas: Alphas = None,
+    peak: flags.Peaks = None,
     csv: CsvFile = None,
     json: JsonFlag = False,
     plot: PlotFile = None,
     forecast: flags.ForecastFile = None,
+    prediction: flags.PredictionFile = None,
+    variables: flags.Variables = None,
     save: flags.SaveFile = None,
     each: flags.Each = False,
     values: flags.ValuesFile = None,
     column: flags.Columns = None,
     scheduler: flags.Scheduler = None,
     journal: flags.JournalFile = None,
-    time: TimeColumn = None,
-    decimal: DecimalMark = None,
-    dates: DateOrder = None,
-    sheet: SheetName = None,
-    header: HeaderLine = None,
+    series: tables.SeriesLabel = None,
+    where: tables.Where = None,
+    cumulative: tables.Cumulative = False,
+    count: tables.CountColumn = None,
+    per: tables.Per = None,
+    sum: tables.Sum = False,
+    join: tables.Join = False,
+    time: tables.TimeColumn = None,
+    decimal: tables.DecimalMark = None,
+    dates: tables.DateOrder = None,
+    weeks: tables.Weeks = None,
+    sheet: tables.SheetName = None,
+    header: tables.HeaderLine = None,
+    encoding: Encoding = None,
 ) -> None:
     """Fit a scenario's fuzzy inputs to a table of cases."""
-    from fuzzyepi.files.tables.reading import read_cases
+    from fuzzyepi.files.tables.cases import remarks_on
     from fuzzyepi.fuzzy.numbers import alpha_grid
 
-    options: dict[str, Any] = {
-        "likelihood": likelihood,
-        "reporting": reporting,
-        "origin": origin,
-        "period": period if period in (None, "gap") else number(str(period), "--period"),
-        "since": since,
-        "until": until,
-        "starts": starts,
-    }
-    reading: dict[str, Any] = {"time": time, "decimal": decimal, "dates": dates}
-    reading |= {"sheet": sheet, "header": header}
-    for_each = {"values": values, "column": column, "scheduler": scheduler, "journal": journal}
-    for_one = {"plot": plot, "forecast": forecast, "save": save}
-    _refuse(for_one if each else for_each, f"cannot be used {'with' if each else 'without'} --each")
+    reason = f"cannot be used {'with' if each else 'without'} --each"
+    _refuse(given_flags(context, _FOR_ONE if each else _FOR_EACH), reason)
     if save is not None and save.suffix.lower() != ".json":
         raise InputError(f"{save}: the name of a saved fit must end in .json")
-    levels = alpha_levels(alphas)
+    if variables is not None and not (plot or forecast):
+        raise InputError("--variables chooses what --forecast FILE and --plot FILE hold; add one")
+    levels, peaks = alpha_levels(alphas), ["".join(name.split()) for name in peak or ()]
     alpha_grid(levels)
-    if data is None:
+    wanted = _Wanted(
+        levels, csv, json, plot, forecast, prediction, save, peaks, name_list(variables)
+    )
+    if not data:
         if scenario.lower().endswith(".toml") or not Path(scenario).suffix:
             raise InputError(
                 "give a table too, as in: fuzzyepi fit SCENARIO DATA --observe I=cases"
             )
-        others = {"observe": observe, "series": series, "set": changes, "each": each or None}
-        _refuse(options | reading | others, "cannot change a saved fit; give a scenario and data")
-        _deliver_fit(_loaded(scenario), levels, csv, json, plot, forecast, save)
+        given = given_flags(context, (*_SETTINGS, *tables.READING, "observe", "each"))
+        changing = given | ({"set": changes} if changes else {})
+        _refuse(changing, "cannot change a saved fit; give a scenario and data")
+        _deliver_fit(_loaded(scenario), wanted)
         return
 
-    opened = open_scenario(scenario, changes)
-    cases = read_cases(data, **reading)
-    cases = cases if series is None else cases.select(series)
-    if not observe:
-        likely = (opened.model.infected or opened.variables)[-1]
-        raise InputError(
-            f"say what the data observe, as in --observe {likely}=LABEL or "
-            f"--observe 'new({likely})=LABEL'; the variables are "
-            f"{listed(opened.variables)}, and the series are {listed(cases.labels, 6)}"
-        )
-    options = {name: value for name, value in options.items() if value is not None}
-    if each:
-        from fuzzyepi.cli.fit_each import fit_every_series
+    opened = open_scenario(scenario, changes, encoding)
+    with tables.advising(context):
+        cases = tables.open_cases(data, context)
+        if not observe:
+            likely = (opened.model.infected or opened.variables)[-1]
+            raise InputError(
+                f"say what the data observe, as in --observe {likely}=LABEL or "
+                f"--observe 'new({likely})=LABEL'; the variables are "
+                f"{listed(opened.variables)}, and the series are {listed(cases.labels, 6)}"
+            )
+        if not (csv or json):
+            tables.tell(remarks_on(cases))
+        options = given_flags(context, _SETTINGS)
+        if not each:
+            _deliver_fit(opened.fit(cases, observe, **options), wanted)
+            return
+    from fuzzyepi.cli.fit_each import fit_every_series
 
-        options |= {"values": values, "decimal": decimal, "alphas": levels, "executor": scheduler}
-        fit_every_series(opened, cases, observe, options, column, journal, csv, json)
-        return
-    _deliver_fit(opened.fit(cases, observe, **options), levels, csv, json, plot, forecast, save)
+    options |= {"values": values, "decimal": decimal, "alphas": levels, "executor": scheduler}
+    fit_every_series(
+        opened, cases, observe, options | {"encoding": encoding}, column, journal, csv, json
+    )
 
 
 def _refuse(given: dict[str, Any], reason: str) -> None:
-    if names := [f"--{name}" for name, value in given.items() if value is not None]:
-        raise InputError(f"{listed(names)} {reason}")
+    if given:
+        raise InputError(f"{listed(f'--{name}' for name in given)} {reason}")
 
 
 def _loaded(path: str) -> Fit:
@@ -131,26 +157,25 @@ def _loaded(path: str) -> Fit:
     return result
 
 
-def _deliver_fit(
-    result: Fit,
-    levels: list[float] | None,
-    csv: Path | None,
-    json: bool,
-    plot: Path | None,
-    forecast: Path | None,
-    save: Path | None,
-) -> None:
+def _deliver_fit(result: Fit, wanted: _Wanted) -> None:
     from fuzzyepi.fitting.result import at_levels
 
-    if save is not None:
-        result.save(save)
-        say(f"Wrote {save}", aside=True)
-    bands = None
-    if plot or forecast:
+    if wanted.save is not None:
+        result.save(wanted.save)
+        say(f"Wrote {wanted.save}", aside=True)
+    drawn = wanted.plot or wanted.forecast
+    bands = others = None
+    if wanted.prediction or (drawn and not wanted.variables):
         with progress_bar("Searching the forecast") as progress:
-            bands = result.forecast(levels, progress=progress)
-    if forecast is not None and bands is not None:
-        deliver(bands, forecast)
-    if csv or json or plot or str(forecast) != "-":
-        cuts = at_levels(result, levels)
-        deliver(cuts, csv, json, plot, picture=lambda: result.plot(forecast=bands))
+            bands = result.forecast(wanted.levels, progress=progress)
+    if drawn and wanted.variables:
+        with progress_bar("Searching the envelopes") as progress:
+            others = result.envelope(wanted.levels, variables=wanted.variables, progress=progress)
+    if wanted.forecast and (envelope := others or bands):
+        deliver(envelope, wanted.forecast)
+    if wanted.prediction:
+        deliver(result.prediction(bands), wanted.prediction)
+    if wanted.plot:
+        save_picture(others.plot() if others else result.plot(forecast=bands), wanted.plot)
+    if wanted.csv or wanted.json or "-" not in (str(wanted.forecast), str(wanted.prediction)):
+        deliver(at_levels(result, wanted.levels, wanted.peaks), wanted.csv, wanted.json)

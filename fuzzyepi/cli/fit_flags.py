@@ -25,23 +25,53 @@ Likelihood = Annotated[
     _flag("--likelihood", "NAME", "least-squares (the default), poisson or negative-binomial."),
 ]
 Reporting = Annotated[
-    str | None,
-    _flag("--reporting", "VALUE", "The fraction reported, such as 0.3 or 'interval(0.05, 1)'."),
+    list[str] | None,
+    _flag(
+        "--reporting",
+        "[SERIES=]VALUE",
+        "The fraction reported, such as 0.3 or 'interval(0.05, 1)'; repeatable.",
+    ),
 ]
 Origin = Annotated[
-    float | None, _flag("--origin", "TIME", "The table's time at which the scenario starts.")
+    str | None,
+    _flag(
+        "--origin",
+        "TIME",
+        "The table's time or date at which the scenario starts; 'interval(FIRST, LAST)' fits it.",
+    ),
 ]
 Period = Annotated[
     str | None, _flag("--period", "LENGTH|gap", "The time that each count of new cases covers.")
 ]
-Since = Annotated[float | None, _flag("--since", "TIME", "Fit no rows before this time.")]
-Until = Annotated[float | None, _flag("--until", "TIME", "Fit no rows after this time.")]
+Covers = Annotated[
+    str | None,
+    _flag("--covers", "after|before", "Whether that period comes after or before its row's time."),
+]
+Since = Annotated[str | None, _flag("--since", "TIME", "Fit no rows before this time or date.")]
+Until = Annotated[str | None, _flag("--until", "TIME", "Fit no rows after this time or date.")]
 Starts = Annotated[int | None, _flag("--starts", "N", "Local searches to start.  [default: 16]")]
 ForecastFile = Annotated[
     Path | None,
     _flag(
         "--forecast", "FILE", "Write the forecast's envelope as CSV.", callback=table_destination
     ),
+]
+PredictionFile = Annotated[
+    Path | None,
+    _flag(
+        "--prediction",
+        "FILE",
+        "Write the band for new observations as CSV.",
+        callback=table_destination,
+    ),
+]
+Peaks = Annotated[
+    list[str] | None,
+    _flag("--peak", "X", "Also give the peak of X or 'new(X)', and its date; repeatable."),
+]
+Variables = Annotated[
+    str | None,
+    _flag("--variables", "LIST", "Forecast and draw these variables instead; R_eff is R(t)."),
 ]
 SaveFile = Annotated[
     Path | None,

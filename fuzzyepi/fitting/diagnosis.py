@@ -6,18 +6,26 @@ import numpy as np
 from scipy import special
 
 from fuzzyepi.arrays import Floats
+from fuzzyepi.fitting.data_doubts import about_data
 from fuzzyepi.fitting.likelihoods import Poisson
 from fuzzyepi.fitting.study import Study
 
-_ON_EDGE = 1e-5
+ON_EDGE = 1e-5
 _RARE = 1e-3
 
 
 def doubts(
-    study: Study, best: Floats, lower: Floats, upper: Floats, settled: bool
+    study: Study, best: Floats, lower: Floats, upper: Floats, twins: Floats, settled: bool
 ) -> tuple[str, ...]:
-    """`lower` and `upper` are the 95% intervals of the inputs, as places in the cube."""
-    found = [*_about_inputs(study, best, lower, upper), *_about_residuals(study, best)]
+    """`lower` and `upper` are the 95% intervals of the inputs, as places in the cube.
+
+    `twins` has, for each input, a far value that fits as well though those between do not, or NaN.
+    """
+    found = [
+        *about_data(study, best),
+        *_about_inputs(study, best, lower, upper, twins),
+        *_about_residuals(study, best),
+    ]
     if not settled:
         found.append(
             "the search for the best fit did not settle; narrow the supports or add starts"
@@ -25,18 +33,26 @@ def doubts(
     return tuple(found)
 
 
-def _about_inputs(study: Study, best: Floats, lower: Floats, upper: Floats) -> Iterator[str]:
+def _about_inputs(
+    study: Study, best: Floats, lower: Floats, upper: Floats, twins: Floats
+) -> Iterator[str]:
     places = study.cube.places(best)
     for index, (name, number) in enumerate(study.inputs.items()):
         label = f"initial {name}" if name in study.problem.compartments else name
         low, high = number.support
-        reaches_low, reaches_high = lower[index] < _ON_EDGE, upper[index] > 1 - _ON_EDGE
-        if reaches_low and reaches_high:
+        reaches_low, reaches_high = lower[index] < ON_EDGE, upper[index] > 1 - ON_EDGE
+        if not np.isnan(twins[index]):
+            yield (
+                f"{label} fits as well at {twins[index]:.4g}, towards the far edge of its support, "
+                f"as at {best[index]:.4g}, but not in between, so its cuts span both; if it is a "
+                "phase, centre its support on one of them"
+            )
+        elif reaches_low and reaches_high:
             yield (
                 f"the data cannot pin down {label}: its 95% interval is its whole support, "
                 f"{low:g} to {high:g}; make it crisp, or observe something more"
             )
-        elif not _ON_EDGE < places[index] < 1 - _ON_EDGE:
+        elif not ON_EDGE < places[index] < 1 - ON_EDGE:
             yield (
                 f"the best {label} lies on the edge of its support, at {best[index]:g}; widen "
                 "the support unless that is a natural limit"

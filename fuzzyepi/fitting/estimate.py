@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import ComputationError
-from fuzzyepi.fitting.diagnosis import doubts
+from fuzzyepi.fitting.diagnosis import ON_EDGE, doubts
 from fuzzyepi.fitting.search.levenberg_marquardt import levenberg_marquardt
 from fuzzyepi.fitting.search.multistart import SAME_MISFIT, multistart
 from fuzzyepi.fitting.search.profiles import KnownPlaces, Profiles, Quantities
@@ -53,8 +53,42 @@ def estimate(study: Study) -> Estimate:
         below = levenberg_marquardt(surface, ends, to_beat=optima.misfit[0])
         deeper = below.misfit.min() < optima.misfit[0] - SAME_MISFIT
         optima = optima.joined(below)
-        if not deeper:
+        beyond = _at_far_edges(ranges)
+        beyond = (
+            beyond[surface.misfit(beyond) <= optima.misfit[0] + rises[1]] if len(beyond) else beyond
+        )
+        if len(beyond):
+            optima = optima.joined(levenberg_marquardt(surface, beyond))
+        inside = optima.places[optima.misfit <= optima.misfit[0] + rises[0]]
+        wider = np.any((inside < ranges.lower[0] - 0.1) | (inside > ranges.upper[0] + 0.1))
+        if not (deeper or wider):
             break
     settled = bool(optima.settled[0]) and not deeper
     points = cube.points(landmarks(ends))
-    return Estimate(points, doubts(study, points[0], ranges.lower[0], ranges.upper[0], settled))
+    twins = _twins(study, inside, optima.misfit[0] + rises[0])
+    return Estimate(
+        points, doubts(study, points[0], ranges.lower[0], ranges.upper[0], twins, settled)
+    )
+
+
+def _at_far_edges(ranges: Profiles) -> Floats:
+    """Where an interval ends at one edge only, that end moved to the other: a phase goes round."""
+    reached = np.array([ranges.lower[0] < ON_EDGE, ranges.upper[0] > 1 - ON_EDGE])
+    sides, inputs = np.nonzero(reached & ~reached[::-1])
+    places = ranges.places[0, sides, inputs]
+    places[np.arange(len(places)), inputs] = 1 - sides
+    return places
+
+
+def _twins(study: Study, optima: Floats, limit: float) -> Floats:
+    """For each input, a value far from the best at which it alone gives another good fit."""
+    cube, twins = study.cube, np.full(optima.shape[1], np.nan)
+    best = cube.points(optima[0])
+    for place in optima[:0:-1]:
+        point = cube.points(place)
+        (far,) = np.nonzero(np.abs(place - optima[0]) > 0.1)
+        if len(far) == 1 and abs(point - best)[far[0]] > (cube.high - cube.low)[far[0]] / 2:
+            between = cube.places(np.linspace(best, point, 9))
+            if study.surface().misfit(between).max() > limit + 1:
+                twins[far] = point[far]
+    return twins

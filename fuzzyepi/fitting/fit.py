@@ -3,7 +3,9 @@
 from typing import Any
 
 from fuzzyepi.errors import warn
+from fuzzyepi.files.tables.advice import rerun
 from fuzzyepi.fitting.data.observations import Observe, as_cases, observed_columns, one_set
+from fuzzyepi.fitting.data_doubts import ADD_CUMULATIVE
 from fuzzyepi.fitting.estimate import estimate
 from fuzzyepi.fitting.result import Fit
 from fuzzyepi.fitting.settings import Settings
@@ -15,5 +17,5 @@ def fit(problem: Problem, data: Any, observe: Observe, settings: Settings) -> Fi
     study = Study(problem, one_set(as_cases(data), observed_columns(observe)), settings)
     result = Fit(study, estimate(study))
     for message in result.warnings:
-        warn(message)
+        warn(message + (rerun("--cumulative") if message.endswith(ADD_CUMULATIVE) else ""))
     return result

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from fuzzyepi.arrays import Progress
+    from fuzzyepi.dates import Moment
+    from fuzzyepi.expressions.values import Value
     from fuzzyepi.files.text import FilePath
     from fuzzyepi.fitting.data.observations import Observe
     from fuzzyepi.fitting.many.collection import Fits
@@ -28,12 +30,13 @@ class Fittable(FuzzyProblem):
         observe: Observe,
         *,
         likelihood: str = "least-squares",
-        reporting: float | str | FuzzyNumber = 1,
-        origin: float | None = None,
+        reporting: Value | Mapping[str, Value] = 1,
+        origin: Moment | FuzzyNumber | tuple[Moment, Moment] | None = None,
         period: float | str | None = None,
-        since: float | None = None,
-        until: float | None = None,
+        since: Moment | None = None,
+        until: Moment | None = None,
         starts: int = 16,
+        covers: str | None = None,
     ) -> Fit:
         """Fit each fuzzy input, within its support, to a table of cases.
 
@@ -45,16 +48,18 @@ class Fittable(FuzzyProblem):
             From a variable, or "new(X)" for the new cases of each period, to its series.
         likelihood : {"least-squares", "poisson", "negative-binomial"}
             How the data scatter about the model.
-        reporting : float or fuzzy number
+        reporting : float, fuzzy number, or mapping from series to either
             The fraction of cases that the data hold. It is fitted too if it is fuzzy.
-        origin : float, optional
-            The table's time at which the scenario starts.
+        origin : float, date, pair of either, or fuzzy number, optional
+            The table's time at which the scenario starts, or the range in which to fit it.
         period : float or "gap", optional
             The time that a count of new cases covers.
-        since, until : float, optional
+        since, until : float or date, optional
             The first and last time whose rows are used.
         starts : int
             The number of local searches.
+        covers : {"after", "before"}, optional
+            Whether a count covers the period after or before its row's time.
 
         Returns
         -------
@@ -65,7 +70,7 @@ class Fittable(FuzzyProblem):
 
         window = {"origin": origin, "period": period, "since": since, "until": until}
         settings = checked_settings(
-            likelihood=likelihood, reporting=reporting, starts=starts, **window
+            likelihood=likelihood, reporting=reporting, starts=starts, covers=covers, **window
         )
         return fit(self._problem, data, observe, settings)
 
@@ -76,12 +81,13 @@ class Fittable(FuzzyProblem):
         observe: Observe,
         *,
         likelihood: str = "least-squares",
-        reporting: float | str | FuzzyNumber = 1,
-        origin: float | None = None,
+        reporting: Value | Mapping[str, Value] = 1,
+        origin: Moment | FuzzyNumber | tuple[Moment, Moment] | None = None,
         period: float | str | None = None,
-        since: float | None = None,
-        until: float | None = None,
+        since: Moment | None = None,
+        until: Moment | None = None,
         starts: int = 16,
+        covers: str | None = None,
         values: Any = None,
         columns: Mapping[str, str] | None = None,
         decimal: str | None = None,
@@ -89,12 +95,13 @@ class Fittable(FuzzyProblem):
         executor: Executor | str | None = None,
         journal: FilePath | None = None,
         progress: Progress | None = None,
+        encoding: str | None = None,
     ) -> Fits:
         """Fit every series of a table by itself. One that fails is recorded, and the rest go on.
 
         Parameters
         ----------
-        data, observe, likelihood, reporting, origin, period, since, until, starts
+        data, observe, likelihood, reporting, origin, period, since, until, starts, covers
             As for `fit`.
         values : path or DataFrame, optional
             A row for each series, and a column for each value that differs between them.
@@ -110,6 +117,8 @@ class Fittable(FuzzyProblem):
             Finished fits are added to this file, and those found there are not repeated.
         progress : callable, optional
             Called with the share done.
+        encoding : str, optional
+            The tables' code page, if in doubt.
 
         Returns
         -------
@@ -120,7 +129,7 @@ class Fittable(FuzzyProblem):
 
         window = {"origin": origin, "period": period, "since": since, "until": until}
         settings = checked_settings(
-            likelihood=likelihood, reporting=reporting, starts=starts, **window
+            likelihood=likelihood, reporting=reporting, starts=starts, covers=covers, **window
         )
         return fit_each(
             self._problem,
@@ -129,7 +138,7 @@ class Fittable(FuzzyProblem):
             settings,
             values=values,
             columns=columns,
-            decimal=decimal,
+            reading={"decimal": decimal, "encoding": encoding},
             alphas=alphas,
             executor=executor,
             journal=journal,

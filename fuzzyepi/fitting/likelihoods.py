@@ -8,6 +8,7 @@ from scipy import special
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, quoted, suggestion
+from fuzzyepi.fitting.scatter import Counts, Normal, Scatter
 
 _LEAST_COUNT = 1e-6  # an expected count of zero would make one case infinitely unlikely
 _LEAST_NOISE = 1e-6  # as a share of the data: the solver's own error must not pass for noise
@@ -41,6 +42,10 @@ class Likelihood(ABC):
     @abstractmethod
     def variance(self, mean: Floats) -> Floats:
         """The variance of each observation about one row of model values."""
+
+    @abstractmethod
+    def scatter(self, mean: Floats, inputs: int) -> Scatter:
+        """The law of a new observation, given the best fit's values and its number of inputs."""
 
     def statistics(self, mean: Floats) -> dict[str, float]:
         """What to report about the scatter."""
@@ -78,6 +83,10 @@ class LeastSquares(Likelihood):
     def variance(self, mean: Floats) -> Floats:
         return np.broadcast_to(self._squares(mean) / len(mean), mean.shape)
 
+    def scatter(self, mean: Floats, inputs: int) -> Scatter:
+        freedom = len(mean) - inputs
+        return Normal(float(np.sqrt(self._squares(mean)[0] / freedom)), freedom)
+
 
 class Poisson(Likelihood):
     """Counts whose variance is their mean."""
@@ -91,6 +100,9 @@ class Poisson(Likelihood):
 
     def variance(self, mean: Floats) -> Floats:
         return _positive(mean)
+
+    def scatter(self, mean: Floats, inputs: int) -> Scatter:
+        return Counts()
 
     def statistics(self, mean: Floats) -> dict[str, float]:
         return super().statistics(mean) | {"deviance": float(self.terms(mean[None]).misfit[0])}
@@ -153,6 +165,9 @@ class NegativeBinomial(Likelihood):
     def variance(self, mean: Floats) -> Floats:
         mean = _positive(mean)
         return mean + mean**2 / self._size(mean[None])[0]
+
+    def scatter(self, mean: Floats, inputs: int) -> Scatter:
+        return Counts(self.statistics(mean)["size"], len(mean), len(mean) - inputs)
 
     def statistics(self, mean: Floats) -> dict[str, float]:
         return super().statistics(mean) | {"size": float(self._size(_positive(mean)[None])[0, 0])}

@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyepi.analysis.r0.next_generation import NextGeneration
 from fuzzyepi.arrays import Floats, Ints
-from fuzzyepi.errors import FuzzyEpiError
+from fuzzyepi.errors import FuzzyEpiError, InputError
 from fuzzyepi.fitting.estimate import Estimate
 from fuzzyepi.fitting.objectives import r0_objective
 from fuzzyepi.fitting.region import LikelihoodRegion, unsquashed
@@ -23,21 +23,24 @@ Report = Callable[[str], None]
 
 
 def record(study: Study, estimate: Estimate, levels: Floats, report: Report) -> dict[str, Any]:
-    """`best`, `cuts`, `r0` (None if the model has none), `statistics` and `warnings`."""
+    """`best`, `cuts`, `r0`, `statistics` and `warnings`. If `r0` is None, `no_r0` says why."""
     best, law = estimate.landmarks[0], study.likelihood
-    cuts, r0 = None, None
-    if study.problem.model.infected and R0 not in study.inputs:
-        try:
-            generation = NextGeneration(study.problem)
-            central = float(generation.r0(best[None])[0])
-            cuts = _cuts(study, estimate, levels, r0_objective(generation), report)
-            r0 = {"best": central, "cuts": cuts.pop(R0), "notes": list(generation.notes)}
-        except FuzzyEpiError:
-            pass  # rates that vary in time, for one, leave no R0; that is no fault of the fit
+    cuts, r0, reason = None, None, {}
+    try:
+        if R0 in study.inputs:
+            raise InputError(f"the scenario has an input called {R0}, which is shown in its place")
+        generation = NextGeneration(study.problem)
+        central = float(generation.r0(best[None])[0])
+        cuts = _cuts(study, estimate, levels, r0_objective(generation), report)
+        r0 = {"best": central, "cuts": cuts.pop(R0), "notes": list(generation.notes)}
+        r0["at_start"] = generation.at_start
+    except FuzzyEpiError as error:
+        reason["no_r0"] = str(error)  # that is no fault of the fit
     return {
         "best": dict(zip(study.inputs, best.tolist(), strict=True)),
         "cuts": cuts or _cuts(study, estimate, levels, None, report),
         "r0": r0,
+        **reason,
         "statistics": law.statistics(study.predict(best)),
         "warnings": list(estimate.warnings),
     }
@@ -83,11 +86,17 @@ def _cuts(
     }
 
 
+def _derived(result: Mapping[str, Any]) -> dict[str, Any]:
+    """R0 and any peaks, by name."""
+    peaks = (part for peak in result.get("peaks", {}).values() for part in peak.values())
+    return ({R0: result["r0"]} if result["r0"] else {}) | {part["name"]: part for part in peaks}
+
+
 def best_values(result: Mapping[str, Any]) -> dict[str, float]:
-    return result["best"] | ({R0: result["r0"]["best"]} if result["r0"] else {})
+    return result["best"] | {name: part["best"] for name, part in _derived(result).items()}
 
 
 def cut_rows(result: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
     """A result as rows of `COLUMNS`."""
-    cuts = result["cuts"] | ({R0: result["r0"]["cuts"]} if result["r0"] else {})
-    return ((name, *cut.values()) for name, rows in cuts.items() for cut in rows)
+    cuts = result["cuts"] | {name: part["cuts"] for name, part in _derived(result).items()}
+    return ((name, *map(cut.get, CUT_COLUMNS)) for name, rows in cuts.items() for cut in rows)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from types import MappingProxyType
+from types import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,25 +13,30 @@ from numpy.typing import ArrayLike
 
 from fuzzyepi.analysis.r0.next_generation import generation_with_warnings
 from fuzzyepi.arrays import Floats, Progress
-from fuzzyepi.errors import warn
+from fuzzyepi.errors import InputError, warn
 from fuzzyepi.files.text import FilePath
-from fuzzyepi.fitting import objectives, saving
+from fuzzyepi.fitting import objectives, saving, summary
+from fuzzyepi.fitting.data.clock import Placed
+from fuzzyepi.fitting.data.counters import is_new
+from fuzzyepi.fitting.data.observer import Incidence
 from fuzzyepi.fitting.estimate import Estimate
-from fuzzyepi.fitting.record import COLUMNS, R0, best_values, cut_rows, record
+from fuzzyepi.fitting.prediction import Prediction
+from fuzzyepi.fitting.record import COLUMNS, R0, cut_rows, record
 from fuzzyepi.fitting.region import FittedQuantity, FittedR0, LikelihoodRegion
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.fuzzy.numbers import alpha_grid
+from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.optimize.objective import scalar_objective
 from fuzzyepi.results import Aside, Result, Summary, Table
 from fuzzyepi.zadeh.envelope import Envelope
 from fuzzyepi.zadeh.flow import flow_envelope
 from fuzzyepi.zadeh.outbreak import FuzzyProblem
+from fuzzyepi.zadeh.quantity import FuzzyQuantity
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _BAND_LEVELS = np.r_[0.05, np.arange(1, 11) / 10]
-_SUMMARY = ("name", "best", "α = 0.5 (50%)", "α = 0.05 (95%)")
 
 
 class Fit(FuzzyProblem, Result):
@@ -42,10 +48,17 @@ class Fit(FuzzyProblem, Result):
 
     _quantity = FittedQuantity
 
-    def __init__(self, study: Study, estimate: Estimate, alphas: ArrayLike | None = None) -> None:
-        """`alphas` are the levels of its table and its record."""
-        self._study, self._estimate, self._alphas = study, estimate, alphas
-        self._problem, self._best = study.problem, estimate.landmarks[0]
+    def __init__(
+        self,
+        study: Study,
+        estimate: Estimate,
+        alphas: ArrayLike | None = None,
+        peaks: Sequence[str] = (),
+    ) -> None:
+        """`alphas` are the levels of its table and its record, which also hold any `peaks`."""
+        self._study, self._estimate, self._alphas, self._peaks = study, estimate, alphas, peaks
+        self._best = estimate.landmarks[0]
+        self._problem: Placed = study.placed(self._best)
 
     @property
     def best(self) -> dict[str, float]:
@@ -81,14 +94,14 @@ class Fit(FuzzyProblem, Result):
         return LikelihoodRegion(study.inputs, effort=effort, study=study, landmarks=landmarks)
 
     def r0(self, alphas: ArrayLike | None = None) -> FittedQuantity:
-        """The basic reproduction number, as a fuzzy number."""
+        """The basic reproduction number as a fuzzy number; at the start, if rates vary in time."""
         generation = generation_with_warnings(self._study.problem)
         return FittedR0(objectives.r0_objective(generation), self._region(), R0, alphas)
 
     def forecast(
         self, alphas: ArrayLike | None = None, *, progress: Progress | None = None
     ) -> Envelope:
-        """The envelope of what was observed, in the table's time, up to the scenario's end.
+        """The envelope of what was observed, for each period of the data up to the scenario's end.
 
         It bounds the model's curve, not the next observation. The default levels start at 0.05.
         """
@@ -96,33 +109,103 @@ class Fit(FuzzyProblem, Result):
         levels = _BAND_LEVELS if alphas is None else alphas
         return Envelope(objective, self._region(), central, levels, progress=progress)
 
+    def prediction(self, forecast: Envelope | None = None) -> Prediction:
+        """The band for new observations, which scatter about the forecast's curve.
+
+        Parameters
+        ----------
+        forecast : Envelope, optional
+            What `forecast` gave, whose times and levels the band takes. By default a new one.
+
+        Returns
+        -------
+        Prediction
+        """
+        forecast = self.forecast() if forecast is None else forecast
+        if getattr(forecast, "variables", None) != self._study.data.quantities:
+            raise InputError(
+                "expected this fit's forecast, as in fit.prediction(fit.forecast([0.05]))"
+            )
+        return Prediction(forecast, self._study.likelihood.scatter(self._fitted, len(self._best)))
+
     def envelope(
-        self, alphas: ArrayLike | None = None, *, progress: Progress | None = None
+        self,
+        alphas: ArrayLike | None = None,
+        *,
+        variables: str | Sequence[str] | None = None,
+        progress: Progress | None = None,
     ) -> Envelope:
-        """Like `forecast`, for every variable of the scenario at the scenario's own times."""
+        """Like `forecast`, for the scenario's variables at its own times.
+
+        Parameters
+        ----------
+        alphas : array_like, optional
+            The levels.
+        variables : str or list of str, optional
+            Only these. "R_eff" is the effective reproduction number, R(t).
+        progress : callable, optional
+            Called with the share done.
+
+        Returns
+        -------
+        Envelope
+        """
         levels = _BAND_LEVELS if alphas is None else alphas
-        return flow_envelope(self._problem, self._region(), levels, progress=progress)
+        return flow_envelope(
+            self._problem, self._region(), levels, variables=variables, progress=progress
+        )
+
+    def peak(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """The highest value of a variable, or of an observed "new(X)" in any one period."""
+        return FuzzyProblem.peak(self._about(variable), variable, alphas, effort=effort)
+
+    def peak_time(
+        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
+    ) -> FuzzyQuantity:
+        """When a variable is at its highest; for "new(X)", the middle of the highest period."""
+        return FuzzyProblem.peak_time(self._about(variable), variable, alphas, effort=effort)
+
+    def _about(self, variable: str) -> Fit:
+        """This fit, with a problem that has the variable even if it is a series of new cases."""
+        study, periods = self._study, self._study.alignment.periods
+        if periods is None or variable not in study.data.quantities or not is_new(variable):
+            return self
+        study.problem.dynamics.refuse(Trait.JUMPS, f"sliding period for the peak of {variable}")
+        length = periods.step.mean_length if periods.step else np.median(np.diff(study.data.times))
+        series, view = study.data.quantities.index(variable), copy.copy(self)
+        length = float(length * study.clock.ratio)
+        view._problem = Incidence(self._problem, study.observer, series, variable, length)
+        return view
 
     def residuals(self) -> pd.DataFrame:
-        """Columns series, time, observed, fitted and residual, for the rows that were fitted."""
+        """Columns series, time, observed, fitted, residual and any date, for the fitted rows."""
         import pandas as pd
 
         study, observed = self._study, self._study.likelihood.observed
         columns = {"series": np.array(study.data.labels)[study.series], "time": study.times}
         values = {"observed": observed, "fitted": self._fitted, "residual": observed - self._fitted}
-        return pd.DataFrame(columns | values)
+        calendar = study.alignment.calendar
+        dates = {"date": calendar.days(study.times)} if calendar else {}
+        return pd.DataFrame(columns | values | dates)
 
     def plot(self, ax: Any = None, forecast: Envelope | None = None) -> Any:
-        """Draw the data over the forecast. One series gives one axes, else an array of them."""
+        """Draw the data over the forecast, and the band for 95% of new observations.
+
+        One series gives one axes, else an array of them.
+        """
         from fuzzyepi.plot.fit import draw_observations
 
-        data, forecast = self._study.data, forecast or self.forecast()
+        study, forecast = self._study, forecast or self.forecast()
+        data, band = study.data, self.prediction(forecast)
         axes = draw_observations(
             lambda axes: forecast.plot(data.quantities, axes),
             data.times,
-            data.values,
-            self._study.used,
+            study.alignment.per_period(),
+            study.used,
             data.labels,
+            (band.times, [band.cut(name, 0.05) for name in data.quantities]),
             ax,
         )
         return axes[0] if len(axes) == 1 else axes
@@ -136,45 +219,45 @@ class Fit(FuzzyProblem, Result):
         saving.save(path, self._study, self._estimate, at_levels(self, None)._record())
 
     def _record(self) -> dict[str, Any]:
-        return record(self._study, self._estimate, alpha_grid(self._alphas), warn)
+        levels = alpha_grid(self._alphas)
+        result = record(self._study, self._estimate, levels, warn)
+        for variable in self._peaks:
+            parts = {
+                "height": self.peak(variable, levels),
+                "time": self.peak_time(variable, levels),
+            }
+            result.setdefault("peaks", {})[variable] = {
+                key: {"name": part.name, "best": part.core[0], "cuts": part._records()}
+                for key, part in parts.items()
+            }
+        return result
 
     def _table(self) -> Table:
         return Table(COLUMNS, cut_rows(self._record()))
 
-    def _caption(self) -> str:
-        study = self._study
-        pairs = zip(study.data.quantities, study.data.labels, strict=True)
-        figures = ", ".join(f"{k.replace('_', ' ')} {v:.6g}" for k, v in self.statistics.items())
-        return (
-            f"Fit of {' and '.join(f'{quantity} to {label}' for quantity, label in pairs)} by "
-            f"{study.likelihood.title}: {figures}.\n{study.describe_time()}"
-        )
-
     @cached_property
-    def _overview(self) -> tuple[list[tuple[object, ...]], list[str]]:
-        """The rows of the summary, and any notes on R0."""
-        result = at_levels(self, [0.05, 0.5])._record()
-        ranges: dict[str, list[str]] = {}
-        for name, _, low, high in cut_rows(result):
-            ranges.setdefault(name, []).insert(0, f"{low:.6g} to {high:.6g}")
-        rows = [(name, best, *ranges[name]) for name, best in best_values(result).items()]
-        return rows, [f"Note: {note}." for note in (result["r0"] or {}).get("notes", ())]
+    def _brief(self) -> dict[str, Any]:
+        return at_levels(self, summary.LEVELS, self._peaks)._record()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Fit, (self._study, self._estimate, self._alphas)  # what is cached holds closures
+        # What is cached holds closures.
+        return Fit, (self._study, self._estimate, self._alphas, self._peaks)
 
     def __repr__(self) -> str:
         return f"<Fit with {', '.join(f'{k} = {v:.6g}' for k, v in self.best.items())}>"
 
     def _summary(self) -> Summary:
-        rows, notes = self._overview
-        doubts = (Aside(f"Warning: {message}.") for message in self.warnings)
-        return [self._caption(), Table(_SUMMARY, rows), *notes, *doubts]
+        return [
+            summary.caption(self._study, self._best, self.statistics),
+            summary.overview(self._study, self._brief),
+            *summary.notes(self._brief),
+            *(Aside(f"Warning: {message}.") for message in self.warnings),
+        ]
 
 
-def at_levels(fit: Fit, alphas: ArrayLike | None) -> Fit:
-    """The same fit, with its table and its record at these levels."""
-    return Fit(fit._study, fit._estimate, alphas)
+def at_levels(fit: Fit, alphas: ArrayLike | None, peaks: Sequence[str] = ()) -> Fit:
+    """The same fit, with its table and its record at these levels, and with these peaks."""
+    return Fit(fit._study, fit._estimate, alphas, peaks)
 
 
 def load_fit(path: FilePath) -> Fit:

@@ -13,13 +13,13 @@ from fuzzyepi.files.writing import to_json, write_text
 from fuzzyepi.fitting.data.counters import without_repeats
 from fuzzyepi.fitting.data.observations import Observations
 from fuzzyepi.fitting.estimate import Estimate
-from fuzzyepi.fitting.settings import checked_settings
+from fuzzyepi.fitting.settings import EVERY_SERIES, checked_settings
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.fuzzy.standard import interval
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.models.schema import from_plain, to_plain
 
-FORMAT = 1
+FORMAT = 2
 _KIND = "fuzzyepi fit"
 
 
@@ -53,10 +53,10 @@ def load(path: FilePath) -> tuple[Study, Estimate]:
             raise InputError(f"is not the JSON of a saved fit ({error}); save it again") from None
         if not isinstance(document, dict) or document.get("kind") != _KIND:
             raise InputError("is not a saved fit; write one with Fit.save or fit --save")
-        if document.get("format") != FORMAT:
+        if document.get("format") not in (1, FORMAT):
             raise InputError(
-                f"format {quoted(document.get('format'))} is not the format {FORMAT} that this "
-                "release reads; upgrade fuzzyepi"
+                f"format {quoted(document.get('format'))} is newer than the format {FORMAT} that "
+                "this release reads; upgrade fuzzyepi"
             )
         try:
             return _restored(document)
@@ -68,12 +68,24 @@ def load(path: FilePath) -> tuple[Study, Estimate]:
 
 
 def _restored(document: Mapping[str, Any]) -> tuple[Study, Estimate]:
-    options, table = dict(document["settings"]), document["data"]
-    options["reporting"] = interval(*options["reporting"])
+    options, table = dict(document["settings"]), dict(document["data"])
     quantities, labels = (tuple(map(str, table[key])) for key in ("quantities", "labels"))
     times = np.array(table["times"], float).reshape(-1)
     values = np.array(table["values"], float).reshape(len(quantities), len(times))
-    data = Observations(quantities, labels, times, values, str(table["unit"]), str(table["origin"]))
+    if document["format"] == 1:
+        options |= {"reporting": {EVERY_SERIES: options["reporting"]}, "convention": 1}
+        first_day = table["origin"] if table["unit"] == "day" else ""
+        table |= {"first_day": first_day, "filled": [False] * len(times), "opened": None}
+    options["reporting"] = {key: interval(*ends) for key, ends in options["reporting"].items()}
+    data = Observations(
+        quantities,
+        labels,
+        times,
+        values,
+        *(str(table[key]) for key in ("unit", "origin", "first_day")),
+        filled=np.array(table["filled"], bool).reshape(len(times)),
+        opened=None if table["opened"] is None else np.array(table["opened"], float),
+    )
     with without_repeats():
         problem = Problem(from_plain(document["scenario"]))
     study = Study(problem, data, checked_settings(**options))

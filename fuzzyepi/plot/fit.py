@@ -7,26 +7,43 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fuzzyepi.arrays import Bools, Floats
-from fuzzyepi.plot.canvas import COLOURS, legend_beside, line_style, literal, one_panel, panels
+from fuzzyepi.files.tables.cases import Cases, time_label
+from fuzzyepi.files.tables.kinds import by_kind
+from fuzzyepi.files.tables.sense import like_running_totals
+from fuzzyepi.plot.canvas import COLOURS, legend_beside, line_style, literal, panels
+from fuzzyepi.plot.dates import label_time
 
 _MOST_SERIES = 7
+_MOST_PANELS = 16
 
 
-def draw_series(
-    times: Floats, values: Floats, labels: Sequence[str], time_label: str, ax: Axes | None = None
-) -> Axes:
-    """A line for each series, or for the largest ones where there are many."""
-    ax = one_panel(ax, (7.5, 3.8))
+def draw_cases(cases: Cases) -> np.ndarray:
+    """A panel for each kind of quantity, with a line for each series or for the largest ones."""
+    times, values, labels = cases.times, cases.values, cases.labels
+    kinds = by_kind(cases._keys, values, like_running_totals(values, labels).tolist())
+    shown = list(kinds.items())[:_MOST_PANELS]
+    size = (7.5, 3.8 if len(shown) == 1 else 2.5)
+    axes = panels(len(shown), None, size, columns=1 + (len(shown) > 4))
+    for ax, (kind, rows) in zip(axes, shown, strict=True):
+        _draw_kind(ax, times, values[list(rows)], [labels[row] for row in rows], kind)
+        ax.set_xlabel(literal(time_label(cases.unit, cases.origin)))
+        ax.locator_params(axis="x", integer=bool(np.all(times % 1 == 0)))
+        if ax is not axes[0]:
+            ax.sharex(axes[0])
+    if len(shown) < len(kinds):
+        axes[0].figure.suptitle(f"The first {len(shown)} of {len(kinds)} kinds of quantity")
+    return label_time(axes, None, cases._calendar)
+
+
+def _draw_kind(ax: Axes, times: Floats, values: Floats, labels: list[str], kind: str) -> None:
     largest = np.sort(np.argsort(-np.nansum(values, axis=1), kind="stable")[:_MOST_SERIES])
     for style, row in enumerate(largest):
-        label = literal(labels[row][:50])
-        ax.plot(times, values[row], marker="o", markersize=3, label=label, **line_style(style))
-    if len(largest) < len(labels):
-        ax.set_title(f"The {len(largest)} largest of {len(labels)} series")
-    ax.set_xlabel(literal(time_label))
-    ax.locator_params(axis="x", integer=bool(np.all(times % 1 == 0)))
+        label, size = literal(labels[row][:50]), 3 if len(times) < 150 else 1.5
+        ax.plot(times, values[row], marker="o", markersize=size, label=label, **line_style(style))
+    some = f"The {len(largest)} largest of {len(labels)} series" * (len(largest) < len(labels))
+    ax.set_title(some)
+    ax.set_ylabel(literal(kind[:30]))
     legend_beside(ax)
-    return ax
 
 
 def draw_observations(
@@ -35,18 +52,27 @@ def draw_observations(
     values: Floats,
     used: Bools,
     labels: Sequence[str],
+    scatter: tuple[Floats, Sequence[tuple[Floats, Floats]]],
     ax: Any = None,
 ) -> np.ndarray:
-    """A panel for each series, over what `draw_bands` puts there. Unused values are hollow."""
-    axes = panels(len(labels), ax, (6.8, 4.2) if len(labels) == 1 else (4.6, 3.6))
+    """A panel for each series, over what `draw_bands` puts there. Unused values are hollow.
+
+    `scatter` has the forecast's times, and for each series the band for 95% of observations.
+    """
+    axes = panels(len(labels), ax, (7.2, 4.4) if len(labels) == 1 else (5.2, 4.0))
     draw_bands(axes)
-    for each, row, kept, label in zip(axes, values, used, labels, strict=True):
+    span, bands = scatter
+    shown = (times >= span[0]) & (times <= span[-1])  # other seasons would crowd this one out
+    for each, row, kept, label, band in zip(axes, values, used, labels, bands, strict=True):
         each.lines[-1].set_label("best fit")
-        style = {"color": COLOURS[1], "s": 20 if len(times) < 80 else 8, "clip_on": False}
+        for end, name in zip(band, ("95% of observations", None), strict=True):
+            each.plot(span, end, color="0.35", linewidth=0.9, linestyle="--", label=name)
+        style = {"color": COLOURS[1], "s": 20 if shown.sum() < 80 else 8, "clip_on": False}
         each.scatter(times[kept], row[kept], label=literal(label[:40]), zorder=3, **style)
-        if (spare := ~kept & ~np.isnan(row)).any():
+        if (spare := shown & ~kept & ~np.isnan(row)).any():
             each.scatter(times[spare], row[spare], facecolors="white", label="not fitted", **style)
+        columns = 4 if len(labels) == 1 and len(label) < 16 else 2
         each.legend(
-            loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, columnspacing=1.2
+            loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, columnspacing=1.2
         )
     return axes

@@ -54,7 +54,7 @@ def test_every_form_of_model_is_saved(model, counts, fitted, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "upgrade fuzzyepi"),
+        ('"format": 2', '"format": 3', "upgrade fuzzyepi"),
         ('"kind"', '"sort"', "is not a saved fit"),
         ('"N": 1000.0', '"N": 900', "was changed"),
         ('"until": null', '"until": 9', "was changed"),

@@ -209,3 +209,8 @@ class Cases(Result):
         return [self._caption(), self._overview(), *self.notes]
 
     __repr__ = Result.__str__
+
+
+def remarks_on(cases: Cases) -> tuple[str, ...]:
+    """The notes that are about the whole table, and not about some of its series."""
+    return cases._remarks

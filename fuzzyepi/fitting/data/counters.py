@@ -15,6 +15,11 @@ _NEW = re.compile(r"new\((.+)\)")
 _FILTERS = threading.Lock()
 
 
+def is_new(quantity: str) -> bool:
+    """Whether a quantity is the new cases of each period."""
+    return _NEW.fullmatch(quantity) is not None
+
+
 @contextmanager
 def without_repeats() -> Iterator[None]:
     """Build a variant of a problem without warning again of what its scenario warned of."""

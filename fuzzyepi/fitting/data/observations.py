@@ -1,15 +1,18 @@
 """Which series of a table observes which quantity of the model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Bools, Floats
+from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import InputError, listed, quoted
 from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.files.tables.labels import Labels
 from fuzzyepi.files.tables.reading import read_cases
+from fuzzyepi.files.tables.sense import unlike_running_totals
+from fuzzyepi.fitting.data.counters import is_new
 
 Observe = str | Iterable[str] | Mapping[str, str | None]
 
@@ -25,10 +28,27 @@ class Observations(NamedTuple):
     values: Floats
     unit: str
     origin: str
+    first_day: str
+    """The date of time 0, if the table has dates."""
+    filled: Bools
+    """The times at which any series of the table may have a count."""
+    opened: Floats | None = None
+    """Where counts are the differences of running totals: the time of each series' first total."""
+    falling: tuple[str, ...] = ()
+    """The series that were said to be running totals, but fall too far."""
+
+    @property
+    def counted(self) -> Bools:
+        """Which quantities are new cases per period."""
+        return np.array([is_new(name) for name in self.quantities])
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return Calendar(np.datetime64(self.first_day), self.unit) if self.first_day else None
 
 
-def as_cases(data: Any, decimal: str | None = None) -> Cases:
-    return data if isinstance(data, Cases) else read_cases(data, decimal=decimal)
+def as_cases(data: Any, **reading: Any) -> Cases:
+    return data if isinstance(data, Cases) else read_cases(data, **reading)
 
 
 def observed_columns(observe: Observe) -> dict[str, str]:
@@ -52,24 +72,27 @@ def observed_columns(observe: Observe) -> dict[str, str]:
 
 def one_set(cases: Cases, columns: Mapping[str, str]) -> Observations:
     """The observations for a single fit."""
-    chosen = []
+    return _observations(cases, tuple(columns), _rows(cases, columns))
+
+
+def _rows(cases: Cases, columns: Mapping[str, str]) -> list[int]:
+    rows = []
     for quantity, column in columns.items():
         if column not in _ANY:
-            found = cases.select(column)
+            found = cases._named([column])
         else:
-            named = Labels(cases.labels, "series").matches(quantity)
-            found = cases._subset(named) if named else cases
+            found = Labels(cases.labels, "series").matches(quantity) or list(range(len(cases)))
         if len(found) > 1:
             remedy = f"{quantity}=LABEL" if column in _ANY else "--series LABEL"
             raise InputError(
                 f"{cases.source}: {len(found)} series could observe {quantity}: "
-                f"{listed(found.labels, 5)}; choose one with {remedy}, or fit them all with --each"
+                f"{listed((cases.labels[row] for row in found), 5)}; choose one with {remedy}, add "
+                "them up with --sum, or fit them all with --each"
             )
-        chosen.append(found)
-    labels = tuple(found.labels[0] for found in chosen)
-    if len({found._keys for found in chosen}) < len(chosen):
+        rows += found
+    if len(set(rows)) < len(rows):
         raise InputError(f"{cases.source}: one series cannot observe both {listed(columns)}")
-    return _observations(cases, columns, labels, np.vstack([found.values for found in chosen]))
+    return rows
 
 
 def every_set(cases: Cases, columns: Mapping[str, str]) -> dict[str, Observations]:
@@ -86,18 +109,29 @@ def every_set(cases: Cases, columns: Mapping[str, str]) -> dict[str, Observation
     else:
         position = {key: row for row, key in enumerate(cases._keys)}
         first = cases._subset([position[places[0], measure] for measure in measures])
-        chosen = one_set(first._renamed([("", measure) for measure in measures]), columns).labels
+        unplaced = first._renamed([("", measure) for measure in measures])
+        chosen = [measures[row] for row in _rows(unplaced, columns)]
         rows = {
             place or ", ".join(chosen): [position[place, measure] for measure in chosen]
             for place in places
         }
-    return {
-        label: _observations(cases, columns, tuple(cases.labels[r] for r in at), cases.values[at])
-        for label, at in rows.items()
-    }
+    return {label: _observations(cases, tuple(columns), at) for label, at in rows.items()}
 
 
-def _observations(
-    cases: Cases, quantities: Iterable[str], labels: tuple[str, ...], values: Floats
-) -> Observations:
-    return Observations(tuple(quantities), labels, cases.times, values, cases.unit, cases.origin)
+def _observations(cases: Cases, quantities: tuple[str, ...], rows: Sequence[int]) -> Observations:
+    labels, values = tuple(cases.labels[row] for row in rows), cases.values[rows]
+    counted = np.array([is_new(name) for name in quantities])
+    filled = cases._filled > np.sum(~np.isnan(values[~counted]), axis=0)
+    first_day = cases._calendar.days(0)[0] if cases._calendar else ""
+    data = Observations(
+        quantities, labels, cases.times, values, cases.unit, cases.origin, first_day, filled
+    )
+    if cases._totals is None:
+        return data
+    # What is not counted per period is observed by the table's own numbers.
+    totals = cases._totals[rows]
+    return data._replace(
+        values=np.where(counted[:, None], values, totals),
+        opened=cases.times[np.argmax(~np.isnan(totals), axis=1)],
+        falling=tuple(np.array(labels)[counted & unlike_running_totals(totals)].tolist()),
+    )

@@ -15,14 +15,20 @@ from fuzzyepi.arrays import Progress
 from fuzzyepi.errors import InputError, quoted, warn
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.fitting.data.observations import Observe, as_cases, every_set, observed_columns
+from fuzzyepi.fitting.data.observer import Observer
 from fuzzyepi.fitting.many.collection import Fits
-from fuzzyepi.fitting.many.executors import cluster, local_cores, run_all
+from fuzzyepi.fitting.many.executors import (
+    check_version,
+    cluster,
+    executor_of,
+    local_cores,
+    run_all,
+)
 from fuzzyepi.fitting.many.jobs import Job, Record, run_job
 from fuzzyepi.fitting.many.journal import Journal, fingerprint
 from fuzzyepi.fitting.many.series_values import values_by_series
 from fuzzyepi.fitting.saving import declared
 from fuzzyepi.fitting.settings import Settings
-from fuzzyepi.fitting.study import Observer
 from fuzzyepi.fuzzy.numbers import alpha_grid
 from fuzzyepi.models.problem import Problem
 from fuzzyepi.threads import thread_count
@@ -36,7 +42,7 @@ def fit_each(
     *,
     values: Any,
     columns: Mapping[str, str] | None,
-    decimal: str | None,
+    reading: Mapping[str, Any],
     alphas: ArrayLike | None,
     executor: Executor | str | None,
     journal: FilePath | None,
@@ -45,14 +51,14 @@ def fit_each(
     """See `Scenario.fit_each`."""
     levels = alpha_grid(alphas)
     observed = observed_columns(observe)
-    Observer(problem, tuple(observed), settings)  # what is wrong for every series is said once
-    sets = every_set(as_cases(data, decimal), observed)
+    sets = every_set(as_cases(data, **reading), observed)
+    Observer(problem, next(iter(sets.values())), settings)  # what is wrong for all is said once
     if values is None and columns:
         raise InputError("columns need a table to come from; give it as values (--values FILE)")
     own: Mapping[str, dict[str, float] | str] = {label: {} for label in sets}
     if values is not None:
         names = [*problem.given["parameters"], *problem.compartments]
-        own = values_by_series(values, columns, names, list(sets), decimal)
+        own = values_by_series(values, columns, names, list(sets), **reading)
     records: dict[str, Record] = {
         label: {"failure": found} for label, found in own.items() if isinstance(found, str)
     }
@@ -86,11 +92,11 @@ def _run(
             logging.getLogger("fuzzyepi").info(notice)
 
         def finish(label: str, outcome: Record | BaseException) -> None:
-            if isinstance(
-                outcome, BaseException
-            ):  # not the series' fault, so tried again next time
+            # A worker's failure is not the series' fault, so it is tried again next time.
+            if isinstance(outcome, BaseException):
                 records[label] = {"failure": f"its worker failed: {outcome!r}"}
             else:
+                check_version("a worker", outcome.pop("version", None))
                 records[label] = outcome
                 if journal is not None:
                     journal.add(keys[label], outcome)
@@ -116,7 +122,7 @@ def _workers(problem: Problem, executor: Any, jobs: int) -> AbstractContextManag
     if isinstance(executor, str):
         return cluster(executor)
     if hasattr(executor, "get_executor"):  # a Dask client
-        return nullcontext(executor.get_executor(pure=False))
+        return nullcontext(executor_of(executor))
     if executor is not None:
         if not isinstance(executor, Executor):
             raise InputError(

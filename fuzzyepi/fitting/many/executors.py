@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import os
+import pkgutil
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -17,6 +18,7 @@ from concurrent.futures import (
 from contextlib import contextmanager
 from typing import Any
 
+import fuzzyepi
 from fuzzyepi.errors import ComputationError, InputError, quoted
 from fuzzyepi.threads import set_threads
 
@@ -67,7 +69,27 @@ def cluster(address: str) -> Iterator[Executor]:
     with client:
         if not client.nthreads():
             logging.getLogger("fuzzyepi").info("The cluster has no workers yet; waiting for some.")
-        yield client.get_executor(pure=False)
+        yield executor_of(client)
+
+
+def executor_of(client: Any) -> Executor:
+    """A Dask client's executor, once its present workers are known to run this release."""
+    versions = client.run(pkgutil.resolve_name, "fuzzyepi:__version__", on_error="return")
+    for address, version in versions.items():
+        check_version(f"the worker at {address}", version)
+    return client.get_executor(pure=False)
+
+
+def check_version(worker: str, version: object) -> None:
+    """Another release may read the same job differently, and give other numbers."""
+    if version != fuzzyepi.__version__:
+        found = (
+            f"fuzzyepi {version}" if isinstance(version, str) else "no fuzzyepi, or an older one"
+        )
+        raise InputError(
+            f"{worker} has {found}, but this is fuzzyepi {fuzzyepi.__version__}; install the same "
+            "release on every worker"
+        )
 
 
 def run_all(

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import fuzzyepi
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import FuzzyEpiError
 from fuzzyepi.fitting.data.counters import without_repeats
@@ -16,7 +17,7 @@ from fuzzyepi.fitting.study import Study
 from fuzzyepi.models.problem import Problem
 
 Record = dict[str, Any]
-"""Plain data: a `failure`, or the `result` of a fit and its `landmarks`."""
+"""Plain data: a `failure`, or the `result` of a fit and its `landmarks`; and the worker's `version`."""
 
 
 class Job(NamedTuple):
@@ -43,6 +44,10 @@ def run_job(job: Job) -> Record:
         found = estimate(study)
         result = record(study, found, job.alphas, doubts.append)
     except FuzzyEpiError as error:
-        return {"failure": str(error)}
+        return {"failure": str(error), "version": fuzzyepi.__version__}
     result["warnings"] += doubts
-    return {"result": result, "landmarks": found.landmarks.tolist()}
+    return {
+        "result": result,
+        "landmarks": found.landmarks.tolist(),
+        "version": fuzzyepi.__version__,
+    }

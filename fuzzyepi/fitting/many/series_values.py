@@ -22,13 +22,13 @@ def values_by_series(
     columns: Mapping[str, str] | None,
     names: Collection[str],
     series: Sequence[str],
-    decimal: str | None = None,
+    **reading: Any,
 ) -> dict[str, dict[str, float] | str]:
     """For each series its values by name, or the reason why the table has none for it.
 
     `columns` gives the column of each name; by default columns that are called like one are used.
     """
-    grid = read_grid(source, decimal)
+    grid = read_grid(source, **reading)
     chosen = _chosen_columns(grid, columns, names)
     others = [column for column in range(len(grid.header)) if column not in chosen.values()]
     candidates = [c for c in others if is_code(grid, c) or not grid.is_numeric(c)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.optimize.sampling import low_discrepancy_points
 
 _LINEAR_SHARE = 1e-4
@@ -15,12 +15,13 @@ class Cube:
     Data mostly fix products and ratios of rates, and those are straight lines in logarithms.
     """
 
-    def __init__(self, low: Floats, high: Floats) -> None:
+    def __init__(self, low: Floats, high: Floats, linear: Bools) -> None:
+        """Inputs that are marked `linear` are times, whose zero means nothing."""
         self.low, self.high = low, high
         width = high - low
         shift = np.where(low > 0, low, width * np.where(low == 0, _LINEAR_SHARE, 1e3))
-        self._shift = shift
-        self._span = np.log1p(width / shift)
+        self._shift = np.where(linear, width * 1e3, shift)
+        self._span = np.log1p(width / self._shift)
 
     def points(self, places: Floats) -> Floats:
         """The inputs at places of the cube; its faces give the ends of the supports exactly."""

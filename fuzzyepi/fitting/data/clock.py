@@ -1,0 +1,78 @@
+"""A table's times as a model's: where the scenario starts, and in which unit it counts."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.dates import Calendar
+from fuzzyepi.models.problem import Problem
+
+_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+
+
+class Clock(NamedTuple):
+    """The table's time `origin` is the model's `start`. `calendar` dates the table's instants."""
+
+    origin: float
+    start: float
+    table_unit: str
+    model_unit: str
+    calendar: Calendar | None = None
+
+    @property
+    def ratio(self) -> float:
+        """The model's units in one of the table's, on average."""
+        same = not self.table_unit or self.table_unit == self.model_unit
+        return 1.0 if same else _DAYS[self.table_unit] / _DAYS[self.model_unit]
+
+    @property
+    def model_calendar(self) -> Calendar | None:
+        if self.calendar is None:
+            return None
+        first = Calendar(self.calendar.dates(self.origin)[()], self.model_unit)
+        return Calendar(first.dates(-self.start)[()], self.model_unit)
+
+    def to_model(self, times: Any) -> Floats:
+        if self.ratio == 1:
+            return np.asarray(times) - (self.origin - self.start)
+        if self.calendar is None or (model := self.model_calendar) is None:
+            return (np.asarray(times) - self.origin) * self.ratio + self.start
+        distinct, at = np.unique(times, return_inverse=True)
+        return model.times(self.calendar.dates(distinct))[at].reshape(np.shape(times))
+
+    def to_table(self, time: float) -> float:
+        if self.ratio == 1 or self.calendar is None or (model := self.model_calendar) is None:
+            return (time - self.start) / self.ratio + self.origin
+        return float(self.calendar.times(model.dates([time]))[0])
+
+
+class Placed(Problem):
+    """A problem on a table's calendar, which rests in its initial state until it starts.
+
+    Where the start is fitted, it is a point's last column, and `delays` has some starts with the
+    model's time of each. The whole scenario then moves with its start.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        calendar: Calendar | None,
+        delays: tuple[Floats, Floats] | None = None,
+        later: float = 0.0,
+    ) -> None:
+        """`later` moves the times that are reported."""
+        vars(self).update(vars(problem))
+        self.unplaced, self._delays, self.calendar = problem, delays, calendar
+        self.times, self.start = problem.times + later, problem.start + later
+
+    def own_times(self, points: Floats, times: Floats) -> Floats:
+        """What the scenario's `t` is at these times."""
+        if self._delays is not None:
+            starts = np.interp(points[:, -1], *self._delays)
+            times = times - (starts - self.unplaced.start)[:, None]
+        return np.maximum(times, self.unplaced.start)
+
+    def solve(self, points: Floats, times: Floats | None = None, **options: Any) -> Floats:
+        times = np.atleast_2d(self.times if times is None else times)
+        return self.unplaced.solve(points, self.own_times(points, times), **options)

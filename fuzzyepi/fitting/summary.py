@@ -1,0 +1,104 @@
+"""A fit in words: what was fitted, everything that was assumed about time, and the results."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from fuzzyepi.arrays import Floats
+from fuzzyepi.fitting.data.observer import ORIGIN
+from fuzzyepi.fitting.record import R0, best_values, cut_rows
+from fuzzyepi.fitting.study import Study
+from fuzzyepi.models.dynamics.base import Trait
+from fuzzyepi.results import Table
+
+LEVELS = (0.05, 0.5)
+_HEADER = ("name", "best", "α = 0.5 (50%)", "α = 0.05 (95%)")
+
+
+def caption(study: Study, best: Floats, statistics: Mapping[str, float]) -> str:
+    pairs = zip(study.data.quantities, study.data.labels, strict=True)
+    figures = ", ".join(f"{k.replace('_', ' ')} {v:.6g}" for k, v in statistics.items())
+    return "\n".join(
+        [
+            f"Fit of {' and '.join(f'{quantity} to {label}' for quantity, label in pairs)} by "
+            f"{study.likelihood.title}: {figures}.",
+            " ".join(_about_time(study, best)),
+            *_about_rows(study),
+        ]
+    )
+
+
+def _about_time(study: Study, best: Floats) -> Iterator[str]:
+    data, alignment, unit = study.data, study.alignment, study.clock.model_unit
+    rates = f"Rates are per {unit}, and the" if unit else "The"
+    start = alignment.when(
+        float(f"{study.start(best):.6g}" if alignment.starts else study.start(best))
+    )
+    counted_from = (
+        f", counted from {data.origin}"
+        if data.unit == "day" and data.origin and study.start(best)
+        else ""
+    )
+    yield f"{rates} model starts at {data.unit or 'time'} {start}{counted_from}."
+    if alignment.starts and Trait.TIME_VARYING in study.problem.dynamics.traits:
+        yield "That start is fitted, and the scenario's t moves with it."
+    if (periods := alignment.periods) is not None:
+        covered = f"{periods.step or 'the gap'} that {'begins' if periods.leading else 'ends'}"
+        if data.opened is None:
+            yield f"Each count covers {covered} at its time."
+        else:
+            yield f"Each count is the rise of a running total, which takes in {covered} at its time."
+
+
+def _about_rows(study: Study) -> Iterator[str]:
+    alignment, data = study.alignment, study.data
+    if alignment.calendar or len(study.times) < study.used.size:
+        first, last = (alignment.row(time) for time in (study.times.min(), study.times.max()))
+        early, late = alignment.left_out
+        beyond = [f"{early} before the scenario's start"] * bool(early)
+        beyond += [f"{late} after its end" if early else f"{late} after the scenario's end"] * bool(
+            late
+        )
+        left = f"; {' and '.join(beyond)} are left out" if beyond else ""
+        yield f"The rows from {first} to {last} are fitted{left}."
+    supports = [study.settings.reporting.get(key, (1, 1)) for key in study.observer.reporting]
+    if any(support != (1, 1) for support in supports):
+        shares = (
+            f"{'a fitted share' if low < high else 'all' if low == 1 else f'{low:g}'} of {name}"
+            for name, (low, high) in zip(data.quantities, supports, strict=True)
+        )
+        yield f"The data hold {' and '.join(shares)}."
+
+
+def overview(study: Study, result: Mapping[str, Any]) -> Table:
+    """The best value and two cuts of everything in a record at `LEVELS`; times also as dates."""
+    figures = {name: [best] for name, best in best_values(result).items()}
+    for name, _, low, high in cut_rows(result):
+        figures[name][1:1] = low, high
+    clock, rows = study.clock, []
+
+    def add(name: str, best: object, *ends: str) -> None:
+        rows.append((name, best, *(f"{ends[k]} to {ends[k + 1]}" for k in (0, 2))))
+
+    peak_times = {peak["time"]["name"] for peak in result.get("peaks", {}).values()}
+    for name, values in figures.items():
+        at_start = name == R0 and result["r0"] and result["r0"]["at_start"]
+        add(
+            f"{name} at the start" if at_start else name,
+            values[0],
+            *(f"{x:.6g}" for x in values[1:]),
+        )
+        if name in peak_times:
+            values = [clock.to_table(time) for time in values]
+        elif name != ORIGIN or not study.alignment.starts:
+            continue
+        if clock.calendar:
+            add("  as a date", *clock.calendar.days(values))
+        elif values != figures[name]:
+            add("  in the table's time", *(f"{x:.6g}" for x in values))
+    return Table(_HEADER, rows)
+
+
+def notes(result: Mapping[str, Any]) -> list[str]:
+    if result["r0"] is None:
+        return [f"There is no R0: {result['no_r0']}."]
+    return [f"Note: {note}." for note in result["r0"]["notes"]]
