@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from types import Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,6 @@ from fuzzyepi.arrays import Floats, Progress
 from fuzzyepi.errors import InputError, warn
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.fitting import objectives, saving, summary
-from fuzzyepi.fitting.data.clock import Placed
 from fuzzyepi.fitting.data.counters import is_new
 from fuzzyepi.fitting.data.observer import Incidence
 from fuzzyepi.fitting.estimate import Estimate
@@ -58,7 +57,7 @@ class Fit(FuzzyProblem, Result):
         """`alphas` are the levels of its table and its record, which also hold any `peaks`."""
         self._study, self._estimate, self._alphas, self._peaks = study, estimate, alphas, peaks
         self._best = estimate.landmarks[0]
-        self._problem: Placed = study.placed(self._best)
+        self._problem = study.placed(self._best)
 
     @property
     def best(self) -> dict[str, float]:
@@ -151,8 +150,9 @@ class Fit(FuzzyProblem, Result):
         Envelope
         """
         levels = _BAND_LEVELS if alphas is None else alphas
+        problem = self._study.placed(self._best, variables)
         return flow_envelope(
-            self._problem, self._region(), levels, variables=variables, progress=progress
+            problem, self._region(), levels, variables=variables, progress=progress
         )
 
     def peak(

@@ -85,6 +85,7 @@ def _restored(document: Mapping[str, Any]) -> tuple[Study, Estimate]:
         *(str(table[key]) for key in ("unit", "origin", "first_day")),
         filled=np.array(table["filled"], bool).reshape(len(times)),
         opened=None if table["opened"] is None else np.array(table["opened"], float),
+        netted=int(table.get("netted", 0)),
     )
     with without_repeats():
         problem = Problem(from_plain(document["scenario"]))

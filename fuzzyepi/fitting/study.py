@@ -1,7 +1,10 @@
 """A problem together with its data: what the model predicts for each observation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from fuzzyepi.analysis.r0.effective import offering
 from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, located, quoted
 from fuzzyepi.fitting.data.alignment import Alignment
@@ -74,11 +77,15 @@ class Study:
         """The table's time at which the scenario starts."""
         return self.clock.origin if self._delays is None else float(point[-1])
 
-    def placed(self, best: Floats) -> Placed:
-        """The problem with dates. Unless it has its own, its times begin at the `best` start."""
+    def placed(self, best: Floats, variables: str | Sequence[str] | None = None) -> Placed:
+        """The problem with dates. Unless it has its own, its times begin at the `best` start.
+
+        R(t) is one of its variables if it is among these, and moves with the start like any other.
+        """
         moved = self._delays is not None and self.problem.calendar is None
         later = np.floor(self.clock.to_model(self.start(best)) - self.problem.start) if moved else 0
-        return Placed(self.problem, self.clock.model_calendar, self._delays, float(later))
+        problem = offering(self.problem, variables)
+        return Placed(problem, self.clock.model_calendar, self._delays, float(later))
 
     def _check_values(self, counts: bool) -> None:
         data, total = self.data, int(self.used.sum())

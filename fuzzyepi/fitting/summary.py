@@ -60,6 +60,8 @@ def _about_rows(study: Study) -> Iterator[str]:
         )
         left = f"; {' and '.join(beyond)} are left out" if beyond else ""
         yield f"The rows from {first} to {last} are fitted{left}."
+    if data.netted:
+        yield f"Corrections of the totals ({data.netted}) are netted against the cases before them."
     supports = [study.settings.reporting.get(key, (1, 1)) for key in study.observer.reporting]
     if any(support != (1, 1) for support in supports):
         shares = (

@@ -111,7 +111,7 @@ def test_the_command_refuses_before_it_works(cli, outbreak_file, cases_file):
         (("--observe", "I=ill", "--values", cases_file), "--values cannot be used without --each"),
         (("--observe", "I", "--each", "--save", "x.json"), "--save cannot be used with --each"),
         (("--observe", "I=ill", "--csv", cases_file), "already uses this file"),
-        (("--observe", "I=ill", "--json", "--forecast", "-"), "already uses standard output"),
+        (("--observe", "I=ill", "--json", "--forecast", "-"), "both need standard output"),
     ]:
         outcome = cli("fit", outbreak_file, cases_file, *flags)
         assert (outcome.status, outcome.out) == (2, "") and message in outcome.err

@@ -70,7 +70,7 @@ class Cases(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was guessed about the table, what was done to it, and what looks doubtful."""
-        found = (*self._remarks, self._about_times(), self._about_totals(), self._about_nesting())
+        found = (*self._remarks, self._about_times(), *self._about_totals(), self._about_nesting())
         return tuple(filter(None, found))
 
     def __len__(self) -> int:
@@ -182,18 +182,21 @@ class Cases(Result):
         even = np.ptp(gaps) <= 1e-6 * gaps[0] or months
         return "" if even else f"The times are {gaps.min():g} to {gaps.max():g} apart."
 
-    def _about_totals(self) -> str:
+    def _about_totals(self) -> Iterator[str]:
         if self._totals is None:
-            odd = sense.like_running_totals(self.values, self.labels)
-            verdict = (
-                "hardly ever or never. If they are running totals, --cumulative gives the new "
-                f"cases{rerun('--cumulative') or ' (in Python, cumulative=True).'}"
-            )
+            how = rerun("--cumulative") or " (in Python, cumulative=True)."
+            verdict = f"hardly ever fall. If they are running totals, add --cumulative{how}"
+            verdicts = {verdict: sense.like_running_totals(self.values, self.labels)}
         else:
-            odd = sense.unlike_running_totals(self._totals)
-            verdict = "too far to be running totals, so their differences mean nothing."
-        names = listed((quoted(self.labels[row]) for row in np.flatnonzero(odd)), 3)
-        return f"The values of {names} fall {verdict}" if names else ""
+            wrong = sense.unlike_running_totals(self._totals)
+            corrected = (sense.corrections(self._totals) > 0) & ~wrong
+            verdicts = {
+                "fall too far to be running totals, so their differences mean nothing.": wrong,
+                "have corrections, which are netted against the cases before them.": corrected,
+            }
+        for verdict, rows in verdicts.items():
+            if names := listed((quoted(self.labels[row]) for row in np.flatnonzero(rows)), 3):
+                yield f"The values of {names} {verdict}"
 
     def _about_nesting(self) -> str:
         places = {place for place, _ in self._keys}

@@ -130,10 +130,6 @@ class Grid:
         value = both.comma if (mark or both.mark) == "comma" else both.point
         if value is None:
             raise InputError(f"{place()}: {self._complaint(cell, both, mark)}")
-        if both.ambiguous and not self._decimal and "mark" not in self.remarks:
-            self.remarks["mark"] = (
-                f"{quoted(cell)} is read as {value:.15g}, by the decimal {mark} of other cells."
-            )
         if has_range(cell):
             self.remarks.setdefault("range", "The ranges in brackets are left aside.")
         return value
@@ -168,7 +164,16 @@ class Grid:
         if proven or not any(self._readings(cell).ambiguous for cell in cells.written):
             return proven[0] if proven else None
         borrowed = self._whole._table_mark
-        return None if borrowed and self._looks_grouped(cells, borrowed) else borrowed
+        if borrowed is None or self._looks_grouped(cells, borrowed):
+            return None
+        example = next(cell for cell in cells.written if self._readings(cell).ambiguous)
+        value = getattr(self._readings(example), borrowed)
+        self.remarks.setdefault(
+            "mark",
+            f"{quoted(example)} is read as {value:.15g}, since other columns have a decimal "
+            f"{borrowed}; --decimal changes that.",
+        )
+        return borrowed
 
     def _looks_grouped(self, cells: Column, mark: str) -> bool:
         """Whether, as in 980 and 1.020, the cells in doubt are nearer the others as thousands."""

@@ -17,7 +17,7 @@ from fuzzyepi.files.tables.preparing.running_totals import differenced
 from fuzzyepi.files.tables.preparing.sums import added
 from fuzzyepi.files.tables.shapes import long_cases, wide_cases
 from fuzzyepi.files.tables.sheet import Sheet
-from fuzzyepi.files.tables.times.axis import ORDERS, Hints
+from fuzzyepi.files.tables.times.axis import ORDERS, TITLE_YEAR, Hints
 from fuzzyepi.files.tables.times.finding import (
     find_time_columns,
     first_column,
@@ -160,7 +160,8 @@ def _with_join_advice(cases: Cases) -> Cases:
         return cases
     how = rerun("--join") or " (in Python, join=True)."
     advice = f"Each year is a series; --join makes them one{how}"
-    return replace(cases, _remarks=(*cases._remarks, advice))
+    remarks = [remark for remark in cases._remarks if not remark.startswith(TITLE_YEAR)]
+    return replace(cases, _remarks=(*remarks, advice), _calendar=None)
 
 
 def _check_sense(cases: Cases) -> None:

@@ -51,12 +51,17 @@ def _movements(values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     return known.sum(axis=1), (steps < 0).sum(axis=1), rises, falls
 
 
+def corrections(totals: Floats) -> Floats:
+    """How often each running total falls."""
+    return _movements(totals)[1]
+
+
 def like_running_totals(values: Floats, labels: Sequence[str]) -> Bools:
     """Which series never fall, or only by what may be corrections."""
     count, drops, rises, falls = _movements(values)
     called = np.array([_CALLED_TOTAL.search(fold(label)) is not None for label in labels])
     never = (drops == 0) & (count >= 8)
-    hardly = (falls <= 0.05 * rises) & (called | ((count >= 20) & (drops <= 0.1 * count)))
+    hardly = (falls <= 0.05 * rises) & (called | ((count >= 20) & (drops <= 0.15 * count)))
     return (rises > 0) & (never | hardly)
 
 

@@ -11,7 +11,7 @@ from fuzzyepi.errors import InputError, listed, quoted
 from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.files.tables.labels import Labels
 from fuzzyepi.files.tables.reading import read_cases
-from fuzzyepi.files.tables.sense import unlike_running_totals
+from fuzzyepi.files.tables.sense import corrections, unlike_running_totals
 from fuzzyepi.fitting.data.counters import is_new
 
 Observe = str | Iterable[str] | Mapping[str, str | None]
@@ -34,6 +34,8 @@ class Observations(NamedTuple):
     """The times at which any series of the table may have a count."""
     opened: Floats | None = None
     """Where counts are the differences of running totals: the time of each series' first total."""
+    netted: int = 0
+    """How many corrections of those totals were netted."""
     falling: tuple[str, ...] = ()
     """The series that were said to be running totals, but fall too far."""
 
@@ -133,5 +135,6 @@ def _observations(cases: Cases, quantities: tuple[str, ...], rows: Sequence[int]
     return data._replace(
         values=np.where(counted[:, None], values, totals),
         opened=cases.times[np.argmax(~np.isnan(totals), axis=1)],
+        netted=int(corrections(totals)[counted].sum()),
         falling=tuple(np.array(labels)[counted & unlike_running_totals(totals)].tolist()),
     )

@@ -101,10 +101,10 @@ class Observer:
         )
 
 
-class Incidence(Placed):
+class Incidence(Problem):
     """A problem whose one variable is a series of new cases, in a period that slides along."""
 
-    def __init__(self, placed: Placed, observer: Observer, series: int, name: str, length: float):
+    def __init__(self, placed: Problem, observer: Observer, series: int, name: str, length: float):
         vars(self).update(vars(placed))
         self._observer, self._series, self._length = observer, series, length
         self.variables = (name,)

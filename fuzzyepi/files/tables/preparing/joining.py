@@ -13,7 +13,7 @@ from fuzzyepi.errors import InputError, listed, quoted, warn
 from fuzzyepi.files.tables.cases import Cases, Key
 from fuzzyepi.files.tables.labels import fold, is_total, is_unknown
 from fuzzyepi.files.tables.times import weeks
-from fuzzyepi.files.tables.times.axis import Hints, weeks_remark
+from fuzzyepi.files.tables.times.axis import TITLE_YEAR, Hints, weeks_remark
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
@@ -57,7 +57,7 @@ def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
             )
     pieces = [piece for table in tables for piece in _pieces(table, alone=len(tables) == 1)]
     remarks = [
-        r for table in tables for r in table._remarks if not r.startswith(("The year", "TabNet"))
+        r for table in tables for r in table._remarks if not r.startswith((TITLE_YEAR, "TabNet"))
     ]
     system = hints.weeks or weeks.fitting_system(
         weeks.BRAZIL, {p.year for p in pieces if p.year and np.nansum(p.values[:, p.times == 53])}

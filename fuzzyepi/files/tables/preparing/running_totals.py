@@ -30,14 +30,9 @@ def differenced(cases: Cases) -> Cases:
             f"{cases.source}: the values fall too far to be running totals; if they are new cases "
             "already, leave out --cumulative"
         )
-    remarks = ["Running totals are turned into new cases; the first of a series gives no count."]
-    if falls := np.sum(totals[:, 1:] < np.fmax.accumulate(totals, axis=1)[:, :-1]):
-        remarks.append(
-            f"Totals that are below an earlier one ({falls:,} of them) are netted against the "
-            "cases before them."
-        )
+    remark = "Running totals are turned into new cases; the first of a series gives no count."
     assert cases._filled is not None
     filled = np.r_[0, cases._filled[1:]]
     return replace(
-        cases, values=counts, _totals=totals, _filled=filled, _remarks=(*cases._remarks, *remarks)
+        cases, values=counts, _totals=totals, _filled=filled, _remarks=(*cases._remarks, remark)
     )

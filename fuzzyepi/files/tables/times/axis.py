@@ -15,6 +15,7 @@ from fuzzyepi.files.tables.periods import Period, day_number, full_year
 from fuzzyepi.files.tables.times import weeks
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+TITLE_YEAR = "The title gives the year,"
 
 Where = Callable[[int], tuple[str, str]]
 """The place and the text of the cell at a position, for messages."""
@@ -195,6 +196,6 @@ def _yearless_axis(periods: Sequence[Period], unit: str, hints: Hints, listing: 
     system = hints.weeks or hints.named_weeks or weeks.BRAZIL
     if hints.year is None or (unit == "week" and length > weeks.weeks_in(hints.year, system)):
         return Axis(numbers, unit)
-    remarks = [f"The year, {hints.year}, is that of the title."]
+    remarks = [f"{TITLE_YEAR} {hints.year}."]
     remarks += [weeks_remark(system, hints)] if unit == "week" else []
     return Axis(numbers, unit, "", weeks.year_calendar(hints.year, unit, system), tuple(remarks))
