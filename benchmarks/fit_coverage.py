@@ -1,4 +1,4 @@
-"""How often the α = 0.1 cut of a fit holds the true value. It should do so nine times in ten."""
+"""How often a fit's cuts hold the true values, and its band holds new observations."""
 
 import warnings
 
@@ -19,8 +19,8 @@ SCENARIO = fe.Scenario(
 )
 
 
-def outbreak(rng: np.random.Generator, likelihood: str) -> tuple[dict[str, float], np.ndarray]:
-    """True values drawn at random, and the noisy data that SciPy's solution gives for them."""
+def outbreak(rng: np.random.Generator, likelihood: str, copies: int = 1) -> tuple[dict, np.ndarray]:
+    """True values drawn at random, and rows of noisy data that SciPy's solution gives for them."""
     gamma, r0, seeds = rng.uniform(0.25, 0.5), rng.uniform(2, 3.5), rng.uniform(5, 20)
 
     def rates(_: float, y: np.ndarray) -> list[float]:
@@ -29,9 +29,9 @@ def outbreak(rng: np.random.Generator, likelihood: str) -> tuple[dict[str, float
 
     start = [PEOPLE - seeds, seeds]
     left, ill = solve_ivp(rates, DAYS[[0, -1]], start, t_eval=DAYS, rtol=1e-10, atol=1e-10).y
-    onsets = -np.diff(left)
+    onsets = np.tile(-np.diff(left), (copies, 1))
     data = {
-        "least-squares": ill[1:] + rng.normal(0, 60, len(onsets)),
+        "least-squares": ill[1:] + rng.normal(0, 60, onsets.shape),
         "poisson": rng.poisson(onsets),
         "negative-binomial": rng.negative_binomial(10, 10 / (10 + onsets)),
     }
@@ -41,7 +41,7 @@ def outbreak(rng: np.random.Generator, likelihood: str) -> tuple[dict[str, float
 def coverage(likelihood: str, observed: str) -> Row:
     rng = np.random.default_rng(0)
     truths, series = zip(*(outbreak(rng, likelihood) for _ in range(OUTBREAKS)), strict=True)
-    table = {"day": DAYS[1:]} | {f"outbreak {n}": values for n, values in enumerate(series)}
+    table = {"day": DAYS[1:]} | {f"outbreak {n}": values[0] for n, values in enumerate(series)}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fe.FuzzyEpiWarning)  # doubtful fits count like any other
         cuts = SCENARIO.fit_each(
@@ -58,12 +58,33 @@ def coverage(likelihood: str, observed: str) -> Row:
     )
 
 
+def prediction(likelihood: str, observed: str) -> Row:
+    """Each outbreak is fitted up to some day, and then observed anew, also after that day."""
+    rng, shares = np.random.default_rng(1), []
+    for _ in range(OUTBREAKS):
+        (first, *anew), until = outbreak(rng, likelihood, 21)[1], int(rng.integers(15, 26))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", fe.FuzzyEpiWarning)
+            table = {"day": DAYS[1:], "n": first}
+            fit = SCENARIO.fit(table, observed, likelihood=likelihood, until=until)
+            band = fit.prediction(forecast := fit.forecast([0.05]))
+        held = [
+            np.mean((lower[-30:] <= anew) & (anew <= upper[-30:]), axis=0)
+            for lower, upper in (band.cut(observed, 0.05), forecast.cut(observed, 0.05))
+        ]
+        shares.append([held[0].mean(), held[0][until:].mean(), held[1].mean()])
+    whole, ahead, curve = np.mean(shares, axis=0)
+    return Row(
+        f"New observations within the α = 0.05 band, of {OUTBREAKS} simulated outbreaks, {likelihood}",
+        f"{whole:.1%}, and {ahead:.1%} of those after the fitted days; the curve's band holds {curve:.0%}",
+        "93–97%",
+        0.93 <= whole <= 0.97 and 0.93 <= ahead <= 0.97,
+    )
+
+
 def measure() -> list[Row]:
-    return [
-        coverage("least-squares", "I"),
-        coverage("poisson", "new(I)"),
-        coverage("negative-binomial", "new(I)"),
-    ]
+    laws = {"least-squares": "I", "poisson": "new(I)", "negative-binomial": "new(I)"}
+    return [work(*law) for work in (coverage, prediction) for law in laws.items()]
 
 
 if __name__ == "__main__":

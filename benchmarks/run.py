@@ -30,6 +30,11 @@ SECTIONS = {
         "resolution; fuzzyepi's is exact.",
     ),
     "Fitting": (["fit_coverage", "fit_regions"], "The outbreaks and the table are simulated."),
+    "Tables": (
+        ["tables"],
+        "The tables are simulated, and `pandas.read_csv` has its defaults. Memory is the peak of "
+        "the whole process, and in brackets what the reading adds to that of the imports.",
+    ),
     "Starting up": (["startup"], "Whole processes, on all cores."),
     "Growth": (
         ["growth"],
@@ -40,7 +45,7 @@ SECTIONS = {
         "process.",
     ),
 }
-PACKAGES = "numpy scipy numba heyoka diffrax pyfuzzy-toolbox scikit-fuzzy ferrifuzz"
+PACKAGES = "numpy scipy pandas numba heyoka diffrax pyfuzzy-toolbox scikit-fuzzy ferrifuzz"
 INTRODUCTION = """# Performance
 
 `make bench` writes this page, from one run of fuzzyepi and its peers side by side. It takes about

@@ -73,42 +73,45 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     Unless the `encoding` is marked or given, it is UTF-8 or else Windows-1252, with a warning if
     the words then look garbled.
     """
-    return unicodedata.normalize("NFC", "".join(_pieces(io.BytesIO(data), name, encoding)))
+    return unicodedata.normalize("NFC", b"".join(_pieces(io.BytesIO(data), name, encoding)).decode())
 
 
-def read_pieces(path: FilePath, encoding: str | None = None) -> Iterator[str]:
-    """As `read_text`, for a file that is too large to hold. Accents are left as they are."""
+def read_pieces(path: FilePath, encoding: str | None = None) -> Iterator[bytes]:
+    """As `read_text`, in pieces of UTF-8, for a file that is too large to hold. Accents are left
+    as they are, and a piece may end inside a letter."""
     with _opened(path) as file:
         yield from _pieces(file, str(path), encoding)
 
 
-def _pieces(file: IO[bytes], name: str, encoding: str | None) -> Iterator[str]:
+def _pieces(file: IO[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
     encoding = _encoding_of(file, name, encoding and _known_encoding(encoding))
-    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), True)
-    size, done = file.seek(0, os.SEEK_END), file.seek(0)
+    decoder = encoding and codecs.getincrementaldecoder(encoding)()
+    size, done, held = file.seek(0, os.SEEK_END), file.seek(0), b""
     while data := file.read(_PIECE):
+        last = done + len(data) >= size
         try:
-            text = decoder.decode(data, final=done + len(data) >= size)
+            text = held + (decoder.decode(data, last).encode() if decoder else data)
         except UnicodeError as error:
             raise InputError(
-                f"{name}: damaged {encoding.upper()} text at byte "
+                f"{name}: damaged {str(encoding).upper()} text at byte "
                 f"{done + getattr(error, 'start', 0)}; save it again as UTF-8, or name another "
                 "code page with --encoding NAME"
             ) from None
-        text = text if done else text.lstrip("\ufeff")
-        done += len(data)
-        if done >= size:  # DOS ends a file with Ctrl-Z, and some exports pad it with NULs
-            text = text.rstrip("\x1a\0")
-        if "\0" in text:
+        while not done and text.startswith(codecs.BOM_UTF8):
+            text = text.removeprefix(codecs.BOM_UTF8)
+        done, held = done + len(data), b"\r" * (text.endswith(b"\r") and not last)
+        # DOS ends a file with Ctrl-Z, and some exports pad it with NULs.
+        text = text.rstrip(b"\x1a\0") if last else text.removesuffix(held)
+        if b"\0" in text:
             raise InputError(f"{name}: {_NOT_TEXT}")
-        yield text
+        yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def _encoding_of(file: IO[bytes], name: str, given: str | None) -> str:
+def _encoding_of(file: IO[bytes], name: str, given: str | None) -> str | None:
+    """What to decode a file from, or None if it has proved to be UTF-8 already."""
     if marked := _marked_encoding(file.read(4096)):
         return marked
-    file.seek(0)
-    has_utf8, stray, sample, sample_line, line = False, 0, b"", 0, 1
+    has_utf8, stray, done = False, None, file.seek(0)
     while data := file.read(_PIECE) + file.readline(_PIECE):
         if not given and b"\0" in data.rstrip(b"\0"):
             raise InputError(f"{name}: {_NOT_TEXT}")
@@ -117,23 +120,26 @@ def _encoding_of(file: IO[bytes], name: str, given: str | None) -> str:
             try:
                 data.decode()
             except UnicodeDecodeError as error:
-                if not stray:
-                    stray = line + data.count(b"\n", 0, error.start)
-                    first = max(0, error.start - _SAMPLE // 2)
-                    sample = data[first : first + _SAMPLE]
-                    sample_line = line + data.count(b"\n", 0, first)
-        if stray and (given or has_utf8 or file.tell() > 8 * _PIECE):
-            break
-        line += data.count(b"\n")
-    if given:  # one --encoding serves all of a command's files, and some may be UTF-8
-        return "utf-8" if has_utf8 and not stray else given
-    if stray:
-        _check_western(sample, name, sample_line, stray if has_utf8 else 0)
-    return "cp1252" if stray else "utf-8"
+                stray = done + error.start
+                break
+        done += len(data)
+    if stray is None:  # one --encoding serves all of a command's files, and some may be UTF-8
+        return None if has_utf8 else given
+    if given:
+        return given
+    first, line = max(0, stray - _SAMPLE // 2), 1 + file.seek(0)
+    while file.tell() < first:
+        line += file.read(min(_PIECE, first - file.tell())).count(b"\n")
+    sample = file.read(_SAMPLE)
+    _check_western(sample, name, line, has_utf8 * (line + sample.count(b"\n", 0, stray - first)))
+    return "cp1252"
 
 
 def _check_western(sample: bytes, name: str, line: int, amid_utf8: int) -> None:
-    """Speak up unless bytes that are not UTF-8, from a `line` on, look like Windows-1252."""
+    """Speak up unless bytes that are not UTF-8, from a `line` on, look like Windows-1252.
+
+    `amid_utf8` is the line of the first such byte if other text is UTF-8, and else 0.
+    """
     from fuzzyepi.files.code_pages import advice, odd_word
 
     if amid_utf8:

@@ -31,7 +31,8 @@ class Counts(NamedTuple):
     """Counts of variance m + m²/size, which are Poisson's if the size is infinite.
 
     A size that was estimated from `count` values with this much `freedom` is too hopeful, and
-    uncertain. The tails allow for that as Student's t does for a standard deviation.
+    uncertain. The tails allow for that as Student's t does for a standard deviation, as far as the
+    variance comes from m²/size.
     """
 
     size: float = np.inf
@@ -39,13 +40,15 @@ class Counts(NamedTuple):
     freedom: int = 0
 
     def interval(self, means: Floats, alpha: float) -> tuple[Floats, Floats]:
-        tail = alpha / 2
+        reach = np.full(len(means), special.ndtri(alpha / 2) ** 2)
         if self.freedom:
-            reach = special.stdtrit(self.freedom, tail) * np.sqrt(self.count / self.freedom)
-            tail = max(special.ndtr(reach), 1e-12)
+            student = special.stdtrit(self.freedom, alpha / 2) ** 2 * self.count / self.freedom
+            estimated = np.maximum(means, 0) / (np.maximum(means, 0) + self.size)
+            reach += estimated * (student - reach)
+        tail = np.maximum(special.ndtr(-np.sqrt(reach)), 1e-12)
         return self._quantile(means, tail), self._quantile(means, 1 - tail)
 
-    def _quantile(self, means: Floats, share: float) -> Floats:
+    def _quantile(self, means: Floats, share: Floats) -> Floats:
         """With each count spread evenly over ±½ (mid-p). Whole-number ends would hold too much."""
         from scipy import stats
 

@@ -78,14 +78,16 @@ class Study:
         return self.clock.origin if self._delays is None else float(point[-1])
 
     def placed(self, best: Floats, variables: str | Sequence[str] | None = None) -> Placed:
-        """The problem with dates. Unless it has its own, its times begin at the `best` start.
+        """The problem with dates. Its times begin at the `best` start; an end that is a date stays.
 
         R(t) is one of its variables if it is among these, and moves with the start like any other.
         """
-        moved = self._delays is not None and self.problem.calendar is None
-        later = np.floor(self.clock.to_model(self.start(best)) - self.problem.start) if moved else 0
-        problem = offering(self.problem, variables)
-        return Placed(problem, self.clock.model_calendar, self._delays, float(later))
+        problem, times = offering(self.problem, variables), self.problem.times
+        if self._delays is not None:
+            start = np.floor(self.clock.to_model(self.start(best)))
+            kept = min(np.searchsorted(times, start), len(times) - 2)
+            times = times[kept:] if problem.calendar else times + np.ceil(start - times[0])
+        return Placed(problem, self.clock.model_calendar, self._delays, times)
 
     def _check_values(self, counts: bool) -> None:
         data, total = self.data, int(self.used.sum())

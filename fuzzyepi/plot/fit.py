@@ -15,13 +15,15 @@ from fuzzyepi.plot.dates import label_time
 
 _MOST_SERIES = 7
 _MOST_PANELS = 16
+_DWARFED = 50
+"""A forecast that is this many times the data gets a logarithmic axis, so that both show."""
 
 
 def draw_cases(cases: Cases) -> np.ndarray:
     """A panel for each kind of quantity, with a line for each series or for the largest ones."""
     times, values, labels = cases.times, cases.values, cases.labels
     kinds = by_kind(cases._keys, values, like_running_totals(values, labels).tolist())
-    shown = list(kinds.items())[:_MOST_PANELS]
+    shown = kinds[:_MOST_PANELS]
     size = (7.5, 3.8 if len(shown) == 1 else 2.5)
     axes = panels(len(shown), None, size, columns=1 + (len(shown) > 4))
     for ax, (kind, rows) in zip(axes, shown, strict=True):
@@ -71,6 +73,9 @@ def draw_observations(
         each.scatter(times[kept], row[kept], label=literal(label[:40]), zorder=3, **style)
         if (spare := shown & ~kept & ~np.isnan(row)).any():
             each.scatter(times[spare], row[spare], facecolors="white", label="not fitted", **style)
+        if band[1].max() > _DWARFED * row[kept].max() and row[kept].min() >= 0:
+            each.set_yscale("symlog", linthresh=row[kept & (row > 0)].min(initial=1))
+            each.set_ylim(0, 2 * band[1].max())
         columns = 4 if len(labels) == 1 and len(label) < 16 else 2
         each.legend(
             loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, columnspacing=1.2

@@ -75,4 +75,4 @@ def test_a_named_code_page_does_not_spoil_utf8():
 def test_pieces_may_end_inside_a_letter_or_a_line_end(tmp_path, monkeypatch, encoding):
     monkeypatch.setattr(text, "_PIECE", 13)
     (path := tmp_path / "a.csv").write_bytes(("São Tomé;1\r\n" * 20).encode(encoding))
-    assert "".join(read_pieces(path)) == "São Tomé;1\n" * 20
+    assert b"".join(read_pieces(path)).decode() == "São Tomé;1\n" * 20

@@ -1,6 +1,7 @@
 """Columns that hold each distinct cell once, so that the work on text does not grow with rows."""
 
 import functools
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.files.tables.numerals import Cell, text_of
 
-_SAMPLE = 5000
+SAMPLE = 1000
 
 
 class Groups(NamedTuple):
@@ -21,16 +22,33 @@ class Groups(NamedTuple):
 
 def grouped(first: Ints, *others: Ints) -> Groups:
     """The rows that agree in all of these arrays of small whole numbers."""
-    keys, rows = first, len(first)
+    keys = first
     for other in others:
         keys = _dense(keys).astype(np.int64) * (int(other.max(initial=0)) + 1)
         keys += other
     keys = _dense(keys)
-    seen = np.full(int(keys.max(initial=0)) + 1, rows, np.int32)
-    np.minimum.at(seen, keys, np.arange(rows, dtype=np.int32))
-    firsts = np.sort(seen[seen < rows])
+    return _numbered(keys, _first_rows(keys, int(keys.max(initial=0)) + 1))
+
+
+def _numbered(keys: Ints, seen: Ints) -> Groups:
+    firsts = np.sort(seen[seen < len(keys)])
+    if np.array_equal(keys[firsts], np.arange(len(firsts))):
+        return Groups(keys.astype(np.int32, copy=False), firsts)
     seen[keys[firsts]] = np.arange(len(firsts))
     return Groups(seen[keys], firsts)
+
+
+def _first_rows(keys: Ints, size: int) -> Ints:
+    """Where each key first occurs, or the number of rows if it does not."""
+    rows = np.full(size, len(keys), np.int32)
+    np.minimum.at(rows, keys, np.arange(len(keys), dtype=np.int32))
+    return rows
+
+
+def together(columns: Sequence["Column"]) -> Groups:
+    """The rows that hold the same in all of these columns."""
+    groups = [column.groups for column in columns]
+    return groups[0] if len(groups) == 1 else grouped(*(each.codes for each in groups))
 
 
 def _dense(keys: Ints) -> Ints:
@@ -57,19 +75,15 @@ class Column(Sequence[Cell]):
     @classmethod
     def joined(cls, parts: Sequence["Column"]) -> "Column":
         """One column below the other, with equal cells merged."""
-        known: dict[Cell, int] = {}
+        cells = list(dict.fromkeys(itertools.chain.from_iterable(part._cells for part in parts)))
+        position = dict(zip(cells, itertools.count())).__getitem__
         codes = np.concatenate(
-            [
-                np.array([*(known.setdefault(c, len(known)) for c in part._cells), -1], np.int32)[
-                    part._codes
-                ]
-                for part in parts
-            ]
+            [np.array([*map(position, part._cells), -1], np.int32)[part._codes] for part in parts]
         )
         if all(part._plain is None for part in parts):
-            return cls(codes, list(known))
+            return cls(codes, cells)
         plain = [np.zeros(len(part)) if part._plain is None else part._plain for part in parts]
-        return cls(codes, list(known), np.concatenate(plain))
+        return cls(codes, cells, np.concatenate(plain))
 
     def __len__(self) -> int:
         return len(self._codes)
@@ -88,23 +102,27 @@ class Column(Sequence[Cell]):
         return Column(self._codes[rows], self._cells, plain)
 
     @functools.cached_property
+    def _firsts(self) -> Ints:
+        return _first_rows(self._codes, len(self._cells) + 1)[:-1]  # the last is that of −1
+
+    @functools.cached_property
     def written(self) -> dict[Cell, int]:
         """Each distinct cell with its first row, but for plain numbers."""
-        firsts = grouped(self._codes + 1).firsts
-        pairs = zip(self._codes[firsts].tolist(), firsts.tolist(), strict=True)
-        return {self._cells[code]: row for code, row in pairs if code >= 0}
+        rows = self._firsts
+        codes = np.argsort(rows)[: np.count_nonzero(rows < len(self))]
+        return dict(zip(map(self._cells.__getitem__, codes.tolist()), rows[codes].tolist(), strict=True))
 
     @functools.cached_property
     def sample(self) -> list[Cell]:
         """Enough distinct cells to tell what the column holds."""
-        plain = [] if self._plain is None else self._plain[self._codes < 0][:_SAMPLE].tolist()
-        return list(dict.fromkeys([*list(self.written)[:_SAMPLE], *plain]))
+        plain = [] if self._plain is None else self._plain[self._codes < 0][:SAMPLE].tolist()
+        return list(dict.fromkeys([*itertools.islice(self.written, SAMPLE), *plain]))[:SAMPLE]
 
     @functools.cached_property
     def groups(self) -> Groups:
         """The rows that hold the same."""
         if self._plain is None:
-            return grouped(self._codes)
+            return _numbered(self._codes, self._firsts.copy())
         numbers, at = np.unique(self._plain, return_inverse=True)
         known = {text_of(cell): code for code, cell in enumerate(self._cells)}
         codes = [
@@ -119,12 +137,12 @@ class Column(Sequence[Cell]):
 
     def numbers(self, values: dict[Cell, float]) -> Floats:
         """The value of each row, given those of the `written` cells."""
-        found = np.array([*(values.get(cell, np.nan) for cell in self._cells), 0.0])[self._codes]
+        found = np.array([*map(values.get, self._cells), 0.0], float)[self._codes]
         if self._plain is not None:
             np.copyto(found, self._plain, where=self._codes < 0)
         return found
 
     def holds(self, cells: Iterable[Cell]) -> Any:
         """Whether each row has one of these `written` cells."""
-        chosen = set(cells)
-        return np.array([*(cell in chosen for cell in self._cells), False])[self._codes]
+        found = np.array([*map(set(cells).__contains__, self._cells), False])
+        return found[self._codes] if found.any() else np.zeros(len(self), bool)

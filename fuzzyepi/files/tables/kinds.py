@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.files.tables.labels import fold, words
+from fuzzyepi.files.tables.labels import words
 
 _KINDS = {
     kind: re.compile(rf"\b({stems})")
@@ -32,34 +32,41 @@ def named_kind(label: str) -> str | None:
     return next((kind for kind, stems in _KINDS.items() if stems.search(text)), None)
 
 
-def by_kind(keys: Sequence[tuple[str, str]], values: Floats, running: Sequence[bool]) -> dict:
-    """The positions of the series of each kind, under its name, which may be empty.
+def by_kind(
+    keys: Sequence[tuple[str, str]], values: Floats, running: Sequence[bool]
+) -> list[tuple[str, list[int]]]:
+    """Each kind's name, which may be empty, with the positions of its series.
 
     `keys` have each series' place and column, and `running` tells which are running totals.
     """
-    places, columns = ({*part} for part in zip(*keys, strict=True))
-    if len(places) > 1 and len(columns) > 1:
-        names = [column for _, column in keys]
-    elif len(places) > 1:  # a town may be called anything, so all or none must name a kind
-        named = [named_kind(place) for place, _ in keys]
-        names = [str(kind) for kind in named] if all(named) else [keys[0][1]] * len(keys)
-    else:
-        names = _column_kinds([column for _, column in keys], values, running)
+    places, columns = (list(part) for part in zip(*keys, strict=True))
+    sizes = np.nan_to_num(np.abs(values)).max(axis=1)
+    if len({*places}) > 1:
+        # A town may be called anything, so all or none must name a kind.
+        named = [named_kind(place) or "" for place in places]
+        return _gathered(named if all(named) and len({*columns}) == 1 else columns)
+    named = [named_kind(column) or "" for column in columns]
+    if not any(named):  # places or compartments, but for fractions that are far smaller
+        apart = np.any(np.nan_to_num(values) % 1 != 0, axis=1) & (20 * sizes < sizes.max())
+        return _gathered([name * bool(own) for name, own in zip(columns, apart, strict=True)])
+    kinds = _gathered(
+        [
+            (kind or column) + ", running totals" * (total and kind in ("cases", "deaths"))
+            for kind, column, total in zip(named, columns, running, strict=True)
+        ]
+    )
+    return [(kind, part) for kind, rows in kinds for part in _by_size(rows, sizes)]
+
+
+def _gathered(names: Sequence[str]) -> list[tuple[str, list[int]]]:
     kinds: dict[str, list[int]] = {}
     for position, name in enumerate(names):
         kinds.setdefault(name, []).append(position)
-    return kinds
+    return list(kinds.items())
 
 
-def _column_kinds(columns: list[str], values: Floats, running: Sequence[bool]) -> list[str]:
-    named = [named_kind(column) for column in columns]
-    if any(named):
-        return [
-            (kind or next(iter(words(column)), fold(column)))
-            + ", running totals" * (bool(total) and kind in ("cases", "deaths"))
-            for kind, column, total in zip(named, columns, running, strict=True)
-        ]
-    # Places or compartments, unless some are fractions and others counts of another size.
-    sizes = np.nan_to_num(np.abs(values)).max(axis=1)
-    fractions = np.any(np.nan_to_num(values) % 1 != 0, axis=1) & (sizes < sizes.max() / 20)
-    return [column if apart else "" for column, apart in zip(columns, fractions, strict=True)]
+def _by_size(rows: list[int], sizes: Floats) -> list[list[int]]:
+    """Series that are ten times the next in size would flatten it, as stocks do flows."""
+    rising = np.array(sorted(rows, key=sizes.__getitem__))
+    breaks = np.flatnonzero(sizes[rising[1:]] > 10 * sizes[rising[:-1]]) + 1
+    return sorted(sorted(part.tolist()) for part in np.split(rising, breaks))

@@ -1,5 +1,6 @@
 """Finding a column or a series by a name typed from memory."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -14,6 +15,7 @@ _UNKNOWN = re.compile(
 )
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def fold(text: str) -> str:
     """Text without letter case, accents, underscores or extra spaces."""
     if text.isascii():

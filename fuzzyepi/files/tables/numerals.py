@@ -56,10 +56,11 @@ def readings(cell: Cell) -> Readings:
         return Readings(float(cell), float(cell))
     if has_range(cell):
         cell = cell[: max(cell.rfind("["), cell.rfind("("))].rstrip()
-    # Only full-width forms are normalised: "10²" or "5¹" must not turn into 102 or 51.
-    text = "".join(
-        unicodedata.normalize("NFKC", c) if "！" <= c <= "～" else c for c in cell[:400]
-    ).replace("−", "-")
+    text = cell[:400]
+    if not text.isascii():
+        # Only full-width forms are normalised: "10²" or "5¹" must not turn into 102 or 51.
+        narrow = (unicodedata.normalize("NFKC", c) if "！" <= c <= "～" else c for c in text)
+        text = "".join(narrow).replace("−", "-")
     point = float(text.translate(_AS_POINT)) if _WITH_POINT.fullmatch(text) else math.inf
     comma = float(text.translate(_AS_COMMA)) if _WITH_COMMA.fullmatch(text) else math.inf
     return Readings(*(x if math.isfinite(x) and len(cell) <= 400 else None for x in (point, comma)))

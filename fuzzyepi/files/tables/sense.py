@@ -32,13 +32,14 @@ def jump(values: Floats) -> tuple[int, int] | None:
     thousands mark is taken for a decimal one, or the unit changes."""
     if values.shape[1] < 3:  # two values have no usual size
         return None
-    for first in range(0, len(values), 500):
-        before, after = values[first : first + 500, :-1], values[first : first + 500, 1:]
+    wide = np.fmax.reduce(values, 1) >= _THOUSANDFOLD * np.maximum(np.fmin.reduce(values, 1), 1)
+    for rows in np.array_split(np.flatnonzero(wide), 1 + wide.sum() // 50):
+        before, after = values[rows, :-1], values[rows, 1:]
         low, high = np.minimum(before, after), np.maximum(before, after)
         # Counts do go from 1 to 600 when a backlog is reported, but not from 1.02 to 980.
-        least = np.where(low % 1 == 0, 2 * _THOUSANDFOLD, _THOUSANDFOLD)
-        for row, time in np.argwhere((low >= 1) & (high >= least * low))[:1].tolist():
-            return first + row, time
+        for row, time in np.argwhere((low >= 1) & (high >= _THOUSANDFOLD * low)).tolist():
+            if low[row, time] % 1 or high[row, time] >= 2 * _THOUSANDFOLD * low[row, time]:
+                return rows[row], time
     return None
 
 

@@ -8,7 +8,7 @@ from fuzzyepi.arrays import Floats, Ints
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.files.tables import tabnet
 from fuzzyepi.files.tables.cases import Cases, Key
-from fuzzyepi.files.tables.coded import grouped
+from fuzzyepi.files.tables.coded import grouped, together
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import is_total, is_unknown
 from fuzzyepi.files.tables.numerals import is_missing, text_of
@@ -108,7 +108,7 @@ def _places(grid: Grid, naming: Sequence[int]) -> tuple[Ints, list[str]]:
     """The number of each row's place, and their labels."""
     if not naming:
         return np.zeros(len(grid.lines), np.int32), [""]
-    codes, firsts = grouped(*(grid.columns[column].groups.codes for column in naming))
+    codes, firsts = together([grid.columns[column] for column in naming])
     known: dict[str, int] = {}
     merged = [
         known.setdefault(label, len(known)) for label in row_labels(grid.only(firsts), naming)

@@ -59,12 +59,12 @@ class Placed(Problem):
         problem: Problem,
         calendar: Calendar | None,
         delays: tuple[Floats, Floats] | None = None,
-        later: float = 0.0,
+        times: Floats | None = None,
     ) -> None:
-        """`later` moves the times that are reported."""
         vars(self).update(vars(problem))
         self.unplaced, self._delays, self.calendar = problem, delays, calendar
-        self.times, self.start = problem.times + later, problem.start + later
+        if times is not None:
+            self.times, self.start = times, float(times[0])
 
     def own_times(self, points: Floats, times: Floats) -> Floats:
         """What the scenario's `t` is at these times."""

@@ -62,13 +62,14 @@ def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
     system = hints.weeks or weeks.fitting_system(
         weeks.BRAZIL, {p.year for p in pieces if p.year and np.nansum(p.values[:, p.times == 53])}
     )
+    omitting = all(table._omits_zeros for table in tables)
     if first.unit == "week" and any(piece.year for piece in pieces):
-        remarks.append(weeks_remark(system, hints))
+        named = weeks.BRAZIL if omitting else None
+        remarks.append(weeks_remark(system, hints._replace(named_weeks=named)))
         pieces = [_within_year(piece, system) for piece in pieces]
     pieces, origin, calendar = _on_one_axis(pieces, first.unit, system)
 
     times = np.unique(np.concatenate([piece.times for piece in pieces]))
-    omitting = all(table._omits_zeros for table in tables)
     years = {piece.year for piece in pieces if piece.year}
     if omitting and len(years) > max(years, default=0) - min(years, default=0):
         times = np.arange(times[0], times[-1] + 1)

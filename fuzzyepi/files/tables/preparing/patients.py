@@ -10,6 +10,7 @@ from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import InputError, quoted, warn
 from fuzzyepi.files.tables.advice import rerun, typed
 from fuzzyepi.files.tables.cases import Cases
+from fuzzyepi.files.tables.coded import SAMPLE
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import fold, words
 from fuzzyepi.files.tables.numerals import is_missing
@@ -49,7 +50,7 @@ def refuse_a_list(grid: Grid) -> None:
     dates = [c for c, when in spelled_columns(grid).items() if when.kind in ("date", "slashed")]
     numeric = {c for c in range(len(names)) if grid.is_numeric(c) and c not in dates}
     numbered = any(
-        is_code(grid, c) and len(grid.columns[c].sample) == min(len(grid.lines), 5000)
+        is_code(grid, c) and len(grid.columns[c].sample) == min(len(grid.lines), SAMPLE)
         for c in numeric
     )
     repeated = any(len(grid.columns[c].groups.firsts) < len(grid.lines) for c in dates)

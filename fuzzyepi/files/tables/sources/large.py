@@ -4,11 +4,11 @@ The top, the end, and any block with a comment or a ragged row go through the re
 files, so the size of a file does not change how it is read.
 """
 
+import functools
 import io
-import itertools
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,26 +17,29 @@ from fuzzyepi.arrays import Ints
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.tables.coded import Column
 from fuzzyepi.files.tables.framing import body_rows, frame
-from fuzzyepi.files.tables.numerals import MISSING, readings, text_of
+from fuzzyepi.files.tables.numerals import MISSING, Cell, readings, text_of
 from fuzzyepi.files.tables.rows import separated_rows, split_rows, tidy
 from fuzzyepi.files.tables.sheet import Pick, Sheet, framed_sheet, squared
 
 MAX_CELLS = 250_000_000
 
-_TOP_LINES, _LAST_LINES = 2000, 200
+_TOP_LINES, _LAST_LINES = 1000, 200
 _MOST_HELD = 100_000_000
-_NEW_LINE, _QUOTE = b'\n"'
+_COMMENT = np.isin(np.arange(256), list(b"#%`"))
 _BARE_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][+-]?\d+)?", re.ASCII)
 
 
 class _Block(NamedTuple):
     line: int
     text: bytes
-    last: bool
+    ends: Ints
+    """Where each row's line end is."""
+    lines: int
+    last: bool = False
 
 
 def large_sheet(
-    pieces: Iterator[str], size: int, name: str, header: int | None, pick: Pick | None
+    pieces: Iterator[bytes], size: int, name: str, header: int | None, pick: Pick | None
 ) -> Sheet:
     """The table in a text of about `size` bytes that comes in pieces."""
     blocks = _blocks(pieces, name)
@@ -70,37 +73,34 @@ def _text(block: _Block) -> str:
     return unicodedata.normalize("NFC", block.text.decode())
 
 
-def _blocks(pieces: Iterator[str], name: str) -> Iterator[_Block]:
+def _blocks(pieces: Iterator[bytes], name: str) -> Iterator[_Block]:
     """Whole rows, with the first and the last lines of the file in blocks of their own."""
     line, rest = 1, b""
     for piece in pieces:
-        rest += piece.encode()
-        ends = _row_ends(np.frombuffer(rest, np.uint8))
+        rest += piece
+        ends = _unquoted(rest, "\n")
         if len(ends) <= _LAST_LINES:  # a quotation mark inside a cell, as in 5" tall
-            ends = np.flatnonzero(np.frombuffer(rest, np.uint8) == _NEW_LINE)
-        ends = ends[:-_LAST_LINES] + 1
-        tops = ends[:_TOP_LINES][-1:] if line == 1 else ()
-        places = sorted({0, *tops, *ends[-1:]})
-        for first, stop in itertools.pairwise(places):
-            yield _Block(line, rest[first:stop], False)
-            line += rest.count(b"\n", first, stop)
-        if len(rest := rest[places[-1] :]) > _MOST_HELD:
+            ends = np.flatnonzero(np.frombuffer(rest, np.uint8) == ord("\n"))
+        ends, first = ends[:-_LAST_LINES], 0
+        for part in filter(len, np.split(ends, [_TOP_LINES * (line == 1)])):
+            text = rest[first : part[-1] + 1]
+            lines = text.count(b"\n") if b'"' in text else len(part)
+            yield _Block(line, text, part - first, lines)
+            line, first = line + lines, part[-1] + 1
+        if len(rest := rest[first:]) > _MOST_HELD:
             raise InputError(
                 f"{name}, line {line}: the rows run on for megabytes; look for a quotation mark "
                 "that is never closed"
             )
-    yield _Block(line, rest, True)
+    yield _Block(line, rest, np.empty(0, int), 0, last=True)
 
 
-def _row_ends(text: Any) -> Ints:
-    return _unquoted(text, _NEW_LINE)
-
-
-def _unquoted(text: Any, sign: int) -> Ints:
+def _unquoted(text: bytes, sign: str) -> Ints:
     """Where a sign stands outside quotation marks."""
-    found, quotes = text == sign, text == _QUOTE
-    if quotes.any():
-        found &= ~np.logical_xor.accumulate(quotes)
+    codes = np.frombuffer(text, np.uint8)
+    found = codes == ord(sign)
+    if b'"' in text:
+        found &= ~np.logical_xor.accumulate(codes == ord('"'))
     return np.flatnonzero(found)
 
 
@@ -109,6 +109,7 @@ class _Reader:
 
     def __init__(self, top: Sheet, wanted: Mapping[int, Callable[[str], str]]) -> None:
         self._top, self._wanted = top, wanted
+        self._tidied = functools.lru_cache(1 << 16)(self._tidy)
         marks = {c: mark for c in wanted if (mark := _mark_if_plain(top.columns[c])) is not None}
         self._decimal = "," if "comma" in marks.values() and top.separator != "," else "."
         own = "comma" if self._decimal == "," else "point"
@@ -125,59 +126,63 @@ class _Reader:
         return self._carefully(block)
 
     def _lines_if_regular(self, block: _Block) -> Ints | None:
-        """The line of each row, if all have every cell and none is a comment or the header."""
-        top, text = self._top, np.frombuffer(block.text, np.uint8)
-        ends = _row_ends(text)
-        if top.separator not in ",;\t|" or not len(ends) or ends[-1] < len(text) - 1:
+        """The line of each row, if all have every cell and none is a comment."""
+        separator, text = self._top.separator, np.frombuffer(block.text, np.uint8)
+        starts = np.r_[0, block.ends[:-1] + 1]
+        rows = np.flatnonzero(block.ends > starts)
+        if separator not in ",;\t|" or not len(rows):
             return None
-        starts = np.r_[0, ends[:-1] + 1]
-        starts, ends = starts[ends > starts], ends[ends > starts]
-        gaps = np.diff(np.searchsorted(_unquoted(text, ord(top.separator)), np.r_[0, ends]))
-        if not len(gaps) or gaps.min() < len(top.columns) - 1 or np.ptp(gaps):
+        starts, ends, marks = starts[rows], block.ends[rows], _unquoted(block.text, separator)
+        each, odd = divmod(len(marks), len(rows))
+        if odd or each < max(1, len(self._top.columns) - 1):
             return None
-        # Further cells must be the empty ones of a separator that ends each row.
-        spare = int(gaps[0]) - len(top.columns) + 1
-        if any(np.any(text[ends - 1 - k] != ord(top.separator)) for k in range(spare)):
+        marks = marks.reshape(-1, each)
+        # Further cells must be the empty ones of separators that end each row.
+        spare = each - len(self._top.columns) + 1
+        if np.any(marks[:, 0] < starts) or np.any(marks[:, -1] > ends):
             return None
-        if np.isin(text[starts], list(b"#%`")).any():
+        if (spare and np.any(marks[:, -spare] != ends - spare)) or _COMMENT[text[starts]].any():
             return None
-        return (block.line + np.searchsorted(np.flatnonzero(text == _NEW_LINE), starts)).astype(
-            np.int32
-        )
+        if block.lines > len(block.ends):  # some cells have several lines
+            rows = np.searchsorted(np.flatnonzero(text == ord("\n")), starts)
+        return (block.line + rows).astype(np.int32)
 
     def _by_pandas(self, block: _Block, rows: int, plain: set[int]) -> dict[int, Column]:
         import pandas as pd
 
+        separator, names = self._top.separator, self._top.header.cells
+        # A first row of words keeps pandas from taking categories such as 1.020 for numbers.
+        words = separator.join("" if c in plain else "x" for c in range(len(names)))
         table = pd.read_csv(
-            io.BytesIO(block.text),
-            sep=self._top.separator,
+            io.BytesIO(words.encode() + b"\n" + block.text),
+            sep=separator,
             header=None,
             usecols=list(self._wanted),
             dtype={column: float if column in plain else "category" for column in self._wanted},
             decimal=self._decimal,
             keep_default_na=False,
             na_values={column: [*MISSING, "NA", "NaN", "N/A"] for column in plain},
+            na_filter=bool(plain),
             skipinitialspace=True,
             low_memory=False,
-        )
+        )[1:]
         columns = {column: self._column(table[column], column) for column in self._wanted}
-        names = self._top.header.cells
-        blank = np.logical_and.reduce([part.holds([""]) for part in columns.values()])
-        repeated = np.logical_and.reduce([part.holds([names[c]]) for c, part in columns.items()])
-        if len(table) != rows or repeated.any() or (blank.any() and len(columns) == len(names)):
+        repeated = _all_hold(columns, names)
+        blank = len(columns) == len(names) and _all_hold(columns, [""] * len(names))
+        if len(table) != rows or repeated or blank:
             raise ValueError("not only rows of data")
         return columns
 
     def _column(self, values: Any, column: int) -> Column:
         if values.dtype != float:
-            cells = [self._tidied(cell, column) for cell in values.cat.categories.tolist()]
+            cells = [self._tidied(text, column) for text in values.cat.categories.tolist()]
             return Column(values.cat.codes.to_numpy(), cells)
         numbers = values.to_numpy()
-        if np.isinf(numbers).any() or (column in self._whole and np.any(numbers % 1 > 0)):
+        if np.isinf(numbers).any() or (column in self._whole and np.any(numbers > np.floor(numbers))):
             raise ValueError("needs a look at the text, which may have thousands marks")
-        return Column(np.where(np.isnan(numbers), 0, -1).astype(np.int8), [""], numbers)
+        return Column(np.isnan(numbers).astype(np.int8) - 1, [""], numbers)
 
-    def _tidied(self, cell: str, column: int) -> str:
+    def _tidy(self, cell: str, column: int) -> str:
         return self._wanted[column](tidy(unicodedata.normalize("NFC", cell)))
 
     def _carefully(self, block: _Block) -> tuple[Ints, dict[int, Column]]:
@@ -187,6 +192,15 @@ class _Reader:
         cells = squared(rows, top.header, top.name, top.separator)
         columns = {c: Column.of(cut(row[c]) for row in cells) for c, cut in self._wanted.items()}
         return np.array([row.line for row in rows], np.int32), columns
+
+
+def _all_hold(columns: Mapping[int, Column], cells: Sequence[Cell]) -> bool:
+    """Whether some row has these cells."""
+    found: Any = True
+    for position, column in columns.items():
+        if not np.any(found := found & column.holds([cells[position]])):
+            return False
+    return True
 
 
 def _mark_if_plain(column: Column) -> str | None:

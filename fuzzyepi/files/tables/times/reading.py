@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyepi.arrays import Ints
 from fuzzyepi.errors import InputError, listed, quoted
-from fuzzyepi.files.tables.coded import grouped
+from fuzzyepi.files.tables.coded import together
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import fold, words
 from fuzzyepi.files.tables.numerals import Cell, text_of
@@ -29,7 +29,7 @@ def column_axis(
     `series` numbers the series of each row, if the rows belong to any.
     """
     columns = [c for c in (found.main, found.year, found.month) if c is not None]
-    at, firsts = grouped(*(grid.columns[column].groups.codes for column in columns))
+    at, firsts = together([grid.columns[column] for column in columns])
     grid, unit = grid.only(firsts), found.unit
     cells = grid.columns[found.main]
     names = " and ".join(quoted(grid.header[c]) for c in sorted(columns) if grid.header[c])
