@@ -73,7 +73,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     Unless the `encoding` is marked or given, it is UTF-8 or else Windows-1252, with a warning if
     the words then look garbled.
     """
-    return unicodedata.normalize("NFC", b"".join(_pieces(io.BytesIO(data), name, encoding)).decode())
+    return unicodedata.normalize(
+        "NFC", b"".join(_pieces(io.BytesIO(data), name, encoding)).decode()
+    )
 
 
 def read_pieces(path: FilePath, encoding: str | None = None) -> Iterator[bytes]:

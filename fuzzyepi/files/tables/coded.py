@@ -110,7 +110,9 @@ class Column(Sequence[Cell]):
         """Each distinct cell with its first row, but for plain numbers."""
         rows = self._firsts
         codes = np.argsort(rows)[: np.count_nonzero(rows < len(self))]
-        return dict(zip(map(self._cells.__getitem__, codes.tolist()), rows[codes].tolist(), strict=True))
+        return dict(
+            zip(map(self._cells.__getitem__, codes.tolist()), rows[codes].tolist(), strict=True)
+        )
 
     @functools.cached_property
     def sample(self) -> list[Cell]:

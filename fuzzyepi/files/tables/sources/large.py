@@ -178,7 +178,9 @@ class _Reader:
             cells = [self._tidied(text, column) for text in values.cat.categories.tolist()]
             return Column(values.cat.codes.to_numpy(), cells)
         numbers = values.to_numpy()
-        if np.isinf(numbers).any() or (column in self._whole and np.any(numbers > np.floor(numbers))):
+        if np.isinf(numbers).any() or (
+            column in self._whole and np.any(numbers > np.floor(numbers))
+        ):
             raise ValueError("needs a look at the text, which may have thousands marks")
         return Column(np.isnan(numbers).astype(np.int8) - 1, [""], numbers)
 
