@@ -16,7 +16,7 @@ from fuzzyepi.optimize.objective import Objective
 from fuzzyepi.optimize.region import AlphaBox
 from fuzzyepi.zadeh.quantity import CUT_COLUMNS
 
-R0 = "R0"
+R0, R0_AT_START = "R0", "R0 at the start"
 COLUMNS = ("name", *CUT_COLUMNS)
 
 Report = Callable[[str], None]

@@ -20,7 +20,7 @@ from fuzzyepi.fitting.data.counters import is_new
 from fuzzyepi.fitting.data.observer import Incidence
 from fuzzyepi.fitting.estimate import Estimate
 from fuzzyepi.fitting.prediction import Prediction
-from fuzzyepi.fitting.record import COLUMNS, R0, cut_rows, record
+from fuzzyepi.fitting.record import COLUMNS, R0, R0_AT_START, cut_rows, record
 from fuzzyepi.fitting.region import FittedQuantity, FittedR0, LikelihoodRegion
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.fuzzy.numbers import alpha_grid
@@ -95,7 +95,8 @@ class Fit(FuzzyProblem, Result):
     def r0(self, alphas: ArrayLike | None = None) -> FittedQuantity:
         """The basic reproduction number as a fuzzy number; at the start, if rates vary in time."""
         generation = generation_with_warnings(self._study.problem)
-        return FittedR0(objectives.r0_objective(generation), self._region(), R0, alphas)
+        name = R0_AT_START if generation.at_start else R0
+        return FittedR0(objectives.r0_objective(generation), self._region(), name, alphas)
 
     def forecast(
         self, alphas: ArrayLike | None = None, *, progress: Progress | None = None

@@ -5,7 +5,7 @@ from typing import Any
 
 from fuzzyepi.arrays import Floats
 from fuzzyepi.fitting.data.observer import ORIGIN
-from fuzzyepi.fitting.record import R0, best_values, cut_rows
+from fuzzyepi.fitting.record import R0, R0_AT_START, best_values, cut_rows
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.results import Table
@@ -85,7 +85,7 @@ def overview(study: Study, result: Mapping[str, Any]) -> Table:
     for name, values in figures.items():
         at_start = name == R0 and result["r0"] and result["r0"]["at_start"]
         add(
-            f"{name} at the start" if at_start else name,
+            R0_AT_START if at_start else name,
             values[0],
             *(f"{x:.6g}" for x in values[1:]),
         )

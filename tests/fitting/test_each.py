@@ -188,3 +188,19 @@ def test_a_row_of_values_goes_to_one_series_only():
     found = values_by_series({"town": names, "N": [5, 6, 7, 8]}, None, ["N"], series)
     assert (found["JUIZ DE FORA"], found["31095 Serro"]) == ({"N": 5}, {"N": 8})
     assert "no row" in found["31097 Juiz de Fora"] and "several rows" in found["BOM JESUS"]
+
+
+def test_a_worker_of_another_release_is_refused(fit_towns, monkeypatch, tmp_path):
+    class Client:
+        def run(self, *_, **__):
+            return {"tcp://127.0.0.1:1": "0.0.1"}
+
+        def get_executor(self, **_):
+            raise AssertionError("no work may be sent")
+
+    with pytest.raises(fe.InputError, match=r"127\.0\.0\.1:1 has fuzzyepi 0\.0\.1, but this is"):
+        fit_towns(executor=Client())
+    monkeypatch.setattr(many, "run_job", lambda job: {"failure": "none", "version": "0.0.1"})
+    with ThreadPoolExecutor(1) as late, pytest.raises(fe.InputError, match="a worker has"):
+        fit_towns(executor=late, journal=tmp_path / "journal")
+    assert "failure" not in (tmp_path / "journal").read_text()
