@@ -15,14 +15,16 @@ _WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][A-Za-z\x80-\U0010ffff]*")
 # Each accented letter, where Portuguese, Spanish, French, German or Italian can have it.
 _SPELLED = re.compile(
     r"(?:[a-z]|(?!^î[^l])[áéíóúâêôäöüîëïûß](?![áíóúâôäöü])|ã(?=[oesizn]|$)|õ(?=e)"
-    r"|(?<![bdfgjmstv])ç(?=[aouãõáóúâô]|$)"
-    r"|ñ(?=[aeiouáéíóú])|(?<=[a-z])è(?=[b-df-hj-np-tv-z]+e|s$)|^à(?=s?$|qu)|[àèìòù]$|œ(?=[ui])|^å)+"
+    r"|(?:(?<![bdfgjmstv])|(?<=[ae]s))ç(?=[aouãõáóúâô]|$)"
+    r"|ñ(?=[aeiouáéíóú])|(?<=[a-z])è(?=[b-df-hj-np-tv-z]+e|s$)|^à(?=s?$|qu)|(?<![aeo])[àèìò]$|ù$|œ(?=[ui])|^å)+"
 )
 _SIGNS = re.compile(
-    r"[ªº°²³¹®]+s?$|(?<![a-zA-Z])[ªº°µ§¿¡]|µ(?=[glLm]$)|^[“‘«•–—±×÷£€©·]+|[”»…·×€]+$"
+    r"[ªº°²³¹®]+s?$|(?<![a-zA-Z])[ªº°µ§¿¡¹²³]|µ(?=[glLm]$)|^[“‘«•–—±×÷£€©·]+|[”»…·×€]+$"
     r"|(?<![a-zA-Z])[^\w\s]+(?![a-zA-Z])|^[¼½¾]$|–(?=[A-Z]|[a-z]{3})"
     r"|(?:(?<=^[dlDLO])|(?<=^qu)|(?<=^[iI]t))[’´]|(?<=[a-zA-Z]{3})’(?=[st]$|[A-Z])"
 )
+# Chinese and Japanese take two bytes a character, which come out as runs of signs and letters.
+_CROWDED = re.compile(r"[^\0-\x7f\xa0“‘…—]{3}|[\xa2-\xaa\xac-\xba\xbc-\xbe×÷][^\0-\x7f\xa0”’»]")
 # Between words these are punctuation, but they are also á, í, ó and ô in DOS and on old Macs.
 _PUNCTUATION = re.compile("[\xa0’—–“´]")
 
@@ -33,7 +35,8 @@ def odd_word(text: str) -> re.Match[str] | None:
     punctuated = "‘" in text or any(_SPELLED.fullmatch(word.lower()) for word in words)
     for word, found in sorted(words.items(), key=lambda item: item[1].start()):
         bare = _SIGNS.sub(" ", _PUNCTUATION.sub(" ", word) if punctuated else word)
-        if not all(map(_is_spelled, re.sub("\xa0(?=[A-Z ])|^\xa0+$", " ", bare).split(" "))):
+        parts = re.sub("\xa0(?=[A-Z ])|^\xa0+$", " ", bare).split(" ")
+        if _CROWDED.search(word.rstrip("”’»")) or not all(map(_is_spelled, parts)):
             return found
     return None
 

@@ -23,7 +23,7 @@ WESTERN = [
         "µg",
         "às 3h",
         "é",
-        "Maçã",
+        "Maçã", "cresça",
         "Santa Bárbara d’Oeste",
     ),
     *("Côte d’Ivoire", "Curaçao", "Türkiye", "año", "¿Cuántos?", "Genève", "Düsseldorf", "Straße"),
@@ -46,10 +46,10 @@ def test_each_western_word_alone(word):
     ("page", "word"),
     [
         *((page, word) for page in ("cp850", "mac_roman") for word in PORTUGUESE),
-        *(("cp1250", word) for word in ("Łódź", "Gdańsk", "Plzeň;Děčín", "Győr", "Přerov")),
+        *(("cp1250", word) for word in ("Łódź", "Gdańsk", "Plzeň", "Děčín", "Győr", "Přerov")),
         *(("cp1251", word) for word in ("Осадки", "мало", "Уфа")),
         *(("cp1253", "Αθήνα"), ("cp1254", "İzmir"), ("cp1254", "Muğla"), ("cp1254", "Muş")),
-        *(("gbk", "北京"), ("gbk", "湖北;武汉"), ("cp932", "東京")),
+        *(("gbk", "北京"), ("gbk", "骇爱混叼"), ("gbk", "湖北;武汉"), ("cp932", "東京")),
     ],
 )
 def test_another_code_page_is_never_read_in_silence(page, word):

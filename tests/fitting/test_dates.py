@@ -287,7 +287,9 @@ def test_the_command_that_a_warning_gives_can_be_run(cli, outbreak_file, counts,
 
 def test_a_saved_fit_keeps_the_convention_that_it_was_made_with(tmp_path):
     """Format 1 let an empty first cell move the periods, so these numbers are a week off."""
-    fe.load_fit(Path(__file__).parent / "data" / "format-1-empty-first-cell.json").save(tmp_path / "a.json")
+    fe.load_fit(Path(__file__).parent / "data" / "format-1-empty-first-cell.json").save(
+        tmp_path / "a.json"
+    )
     fit = fe.load_fit(tmp_path / "a.json")
     assert fit.best["beta"] == pytest.approx(0.319526) and "that ends at its time" in str(fit)
     assert fit.forecast([0.5]).cut("new(I)", 0.5)[1].sum() == pytest.approx(66104.64)

@@ -118,7 +118,7 @@ def read_cases(
     labels = [series] if isinstance(series, str | int) else list(series or ())
     if labels := [str(label) for label in labels]:
         cases = cases._subset(cases._named(labels, every=sum))
-    if sum:
+    if sum and count is None:
         named = labels or [value for values in wanted.values() for value in values if value]
         cases = added(cases, " + ".join(named) if 0 < len(named) < 4 else "Sum", cumulative)
     if count is None:

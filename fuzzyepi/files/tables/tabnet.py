@@ -9,10 +9,7 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import listed, quoted, warn
 from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.files.tables.grid import Grid
-from fuzzyepi.files.tables.labels import fold
 from fuzzyepi.files.tables.numerals import text_of
-
-_OWN_MONTHS = ("fev", "abr", "mai", "ago", "set", "out", "dez")
 
 
 def check_totals(
@@ -33,11 +30,10 @@ def omits_zeros(grid: Grid, unit: str) -> bool:
     """Whether the weeks or months that a table lacks are those without a case."""
     if not grid.from_tabnet or unit not in ("week", "month"):
         return False
-    cells = [fold(text_of(cell)).lstrip(". ") for cell in (*grid.header, *grid.columns[0][:60])]
-    if unit == "week":
-        return sum(cell.startswith("semana ") for cell in cells) > 1
-    portuguese = any(cell.startswith(_OWN_MONTHS) for cell in cells)
-    return grid.tabnet_period is not None or (portuguese and grid.separator == ";")
+    if unit == "month":
+        return grid.tabnet_period is not None
+    cells = (*grid.header, *grid.columns[0][:60])
+    return sum(text_of(cell).lower().startswith("semana ") for cell in cells) > 1
 
 
 def with_zeros(cases: Cases) -> Cases:

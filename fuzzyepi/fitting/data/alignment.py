@@ -160,10 +160,10 @@ class Alignment:
 
     def _clock(self, origin: float) -> Clock:
         problem, data, instants = self._problem, self._data, self.calendar
-        if data.calendar and data.unit != "day" and self.periods and not self.periods.leading:
+        numbered = data.unit != "day" and not self.by_date
+        if data.calendar and numbered and self.periods and not self.periods.leading:
             # Week 1 runs from 0 to 1, so the time 1 is the first day of week 2.
-            lag = self._settings.covers is None
-            instants = Calendar(data.calendar.dates(int(lag))[()], data.unit)
+            instants = Calendar(data.calendar.dates(1)[()], data.unit)
         unit = problem.given["unit"] or (problem.calendar.unit if problem.calendar else data.unit)
         return Clock(origin, problem.start, data.unit, unit, instants)
 

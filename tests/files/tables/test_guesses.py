@@ -150,7 +150,7 @@ def test_an_unnamed_index_of_years():
 
 
 SHEET = [
-    ["Outbreak"],
+    ["Outbreak", ""],
     ["date", "cases"],
     [datetime.date(2020, 4, 3), 5],
     [datetime.date(2020, 4, 5), 7.5],

@@ -12,6 +12,8 @@ from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import InputError, listed, quoted, warn
 from fuzzyepi.files.tables.cases import Cases, Key
 from fuzzyepi.files.tables.labels import fold, is_total, is_unknown
+from fuzzyepi.files.tables.numerals import readings
+from fuzzyepi.files.tables.times.cells import is_year
 from fuzzyepi.files.tables.times import weeks
 from fuzzyepi.files.tables.times.axis import TITLE_YEAR, Hints, weeks_remark
 
@@ -29,22 +31,35 @@ class _Piece(NamedTuple):
 
 
 def years_in(cases: Cases) -> dict[int, list[tuple[int, Key]]]:
-    """Where the series are years of weeks or months: each year's rows, and their keys without it."""
+    """Where the series are years of weeks or months: each year's rows, with keys that lack it."""
     found: dict[int, list[tuple[int, Key]]] = {}
     if cases.unit not in ("week", "month") or cases.origin:
         return found
-    for row, key in enumerate(cases._keys):
-        side = next((side for side in (0, 1) if _YEAR.search(key[side])), None)
-        if side is not None and not is_unknown(key[side]):
-            bare = [
-                _YEAR.sub("", name, 1).strip(" /*_-") if k == side else name
-                for k, name in enumerate(key)
-            ]
-            year = int(_YEAR.findall(key[side])[0])
-            found.setdefault(year, []).append((row, (bare[0].replace("/  /", "/"), bare[1])))
-        elif not any(is_total(p) or is_unknown(p) for name in key for p in name.split(" / ")):
+    for row, (place, column) in enumerate(cases._keys):
+        if is_unknown(place) or is_unknown(column):
+            continue
+        if split := _split_year(column):
+            found.setdefault(split[0], []).append((row, (place, split[1])))
+        elif split := _split_year(place):
+            found.setdefault(split[0], []).append((row, (split[1], column)))
+        elif not any(map(is_total, [*place.split(" / "), column])):
             return {}
     return found
+
+
+def _split_year(name: str) -> tuple[int, str] | None:
+    """The year in 2019, 2019*, casos_2019 or "Alto / 2019", and the rest of the name."""
+    parts = name.split(" / ")
+    for index, part in reversed(list(enumerate(parts))):
+        whole = [x for x in readings(part) if x is not None and is_year(x)]
+        inside = _YEAR.search(part)
+        if whole or inside:
+            rest = _YEAR.sub("", part, 1).strip(" *_-") if inside and not whole else ""
+            parts[index] = rest
+            return int(whole[0] if whole or not inside else inside[0]), " / ".join(
+                filter(None, parts)
+            )
+    return None
 
 
 def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
@@ -71,7 +86,7 @@ def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
 
     times = np.unique(np.concatenate([piece.times for piece in pieces]))
     years = {piece.year for piece in pieces if piece.year}
-    if omitting and len(years) > max(years, default=0) - min(years, default=0):
+    if omitting and len(tables) > 1 and len(years) > max(years, default=0) - min(years, default=0):
         times = np.arange(times[0], times[-1] + 1)
     rows = _rows(pieces)
     values = np.full((len(rows), len(times)), np.nan)
