@@ -49,10 +49,12 @@ class Peaks:
         """Rising times for each point, padded with the end."""
         problem, start, end = self._problem, self._start, self._end
         inputs, count = problem.symbols(points), len(points)
-        knots = problem.dynamics.knots(inputs, problem.initial_states(points), start, end)
+        first, delays = problem.own_clock(points)
+        last = max(end - delays.min(), first + (end - start) / 100)
+        knots = problem.dynamics.knots(inputs, problem.initial_states(points), first, last) + delays
         knots = np.sort(np.c_[np.full(count, start), knots], axis=1)
         inner = knots[:, :-1, None] + np.diff(knots)[:, :, None] * _WITHIN_A_STEP[:-1]
-        switches = self._switches.between(inputs, start, end)
+        switches = self._switches.between(inputs, first, last) + delays
         margin = 1e-12 * np.abs(np.minimum(switches, end))
         parts = knots, inner.reshape(count, -1), switches - margin, switches + margin, self._even
         times = np.hstack([np.broadcast_to(part, (count, part.shape[-1])) for part in parts])

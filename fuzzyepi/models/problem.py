@@ -210,6 +210,13 @@ class Problem:
         parts = [f"{label} = {value:.6g}" for label, value in zip(labels, point, strict=False)]
         return f" with {', '.join(parts)}" if parts else ""
 
+    def own_clock(self, points: Floats) -> tuple[float, Floats]:
+        """The `t` at which the model starts, and a column of how far `times` are ahead of `t`.
+
+        They are ahead only in a fit whose start is one of its inputs.
+        """
+        return self.start, np.zeros((1, 1))
+
     def index(self, variable: str) -> int:
         """The position of a compartment or output in `variables`."""
         return variable_index(variable, self.variables)
