@@ -75,8 +75,8 @@ def prediction(likelihood: str, observed: str) -> Row:
         shares.append([held[0].mean(), held[0][until:].mean(), held[1].mean()])
     whole, ahead, curve = np.mean(shares, axis=0)
     return Row(
-        f"New observations within the α = 0.05 band, of {OUTBREAKS} simulated outbreaks, {likelihood}",
-        f"{whole:.1%}, and {ahead:.1%} of those after the fitted days; the curve's band holds {curve:.0%}",
+        f"New observations within the α = 0.05 band, of {OUTBREAKS} outbreaks, {likelihood}",
+        f"{whole:.1%}; after the fitted days {ahead:.1%}; within the curve's band {curve:.0%}",
         "93–97%",
         0.93 <= whole <= 0.97 and 0.93 <= ahead <= 0.97,
     )

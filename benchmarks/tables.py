@@ -43,7 +43,8 @@ def reading(path: Path, wider: bool) -> Row:
     added = (own - idle) / (peer - idle)
     return Row(
         f"A long table of {len(table):,} rows and {table.shape[1]} columns",
-        f"{ours:.2f} s, {ours / theirs:.1f} times pandas; {own:.0f} MB, {own / peer:.1f} ({added:.1f}) times",
+        f"{ours:.2f} s, {ours / theirs:.1f} times pandas; "
+        f"{own:.0f} MB, {own / peer:.1f} ({added:.1f}) times",
         "at most 3 times in both",
         right and max(ours / theirs, own / peer, added) <= 3,
     )
@@ -77,7 +78,7 @@ def counting(path: Path) -> Row:
     )
     taken = seconds(lambda: peak.append(peak_megabytes(code)))
     return Row(
-        f"Counting {PATIENTS:,} patients with {FIELDS} columns ({path.stat().st_size / 1e6:,.0f} MB)",
+        f"Counting {PATIENTS:,} patients with {FIELDS} columns, {path.stat().st_size / 1e9:.1f} GB",
         f"{peak[0]:.0f} MB, {taken:.0f} s",
         "under 1 GB",
         peak[0] < 1000,

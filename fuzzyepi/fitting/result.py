@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
@@ -16,36 +15,27 @@ from fuzzyepi.arrays import Floats, Progress
 from fuzzyepi.errors import InputError, warn
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.fitting import objectives, saving, summary
-from fuzzyepi.fitting.data.counters import is_new
-from fuzzyepi.fitting.data.observer import Incidence
 from fuzzyepi.fitting.estimate import Estimate
 from fuzzyepi.fitting.prediction import Prediction
+from fuzzyepi.fitting.questions import BAND_LEVELS, FittedProblem
 from fuzzyepi.fitting.record import COLUMNS, R0, R0_AT_START, cut_rows, record
-from fuzzyepi.fitting.region import FittedQuantity, FittedR0, LikelihoodRegion
+from fuzzyepi.fitting.region import FittedQuantity, FittedR0
 from fuzzyepi.fitting.study import Study
 from fuzzyepi.fuzzy.numbers import alpha_grid
-from fuzzyepi.models.dynamics.base import Trait
 from fuzzyepi.optimize.objective import scalar_objective
 from fuzzyepi.results import Aside, Result, Summary, Table
 from fuzzyepi.zadeh.envelope import Envelope
-from fuzzyepi.zadeh.flow import flow_envelope
-from fuzzyepi.zadeh.outbreak import FuzzyProblem
-from fuzzyepi.zadeh.quantity import FuzzyQuantity
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_BAND_LEVELS = np.r_[0.05, np.arange(1, 11) / 10]
 
-
-class Fit(FuzzyProblem, Result):
+class Fit(FittedProblem, Result):
     """The inputs of a scenario as the data determine them.
 
     The α-cut of an input, of R0, or of a variable at some time is its (1 − α) profile-likelihood
     interval: its range over all inputs that fit the data well enough together.
     """
-
-    _quantity = FittedQuantity
 
     def __init__(
         self,
@@ -55,9 +45,8 @@ class Fit(FuzzyProblem, Result):
         peaks: Sequence[str] = (),
     ) -> None:
         """`alphas` are the levels of its table and its record, which also hold any `peaks`."""
-        self._study, self._estimate, self._alphas, self._peaks = study, estimate, alphas, peaks
-        self._best = estimate.landmarks[0]
-        self._problem = study.placed(self._best)
+        super().__init__(study, estimate)
+        self._alphas, self._peaks = alphas, peaks
 
     @property
     def best(self) -> dict[str, float]:
@@ -88,10 +77,6 @@ class Fit(FuzzyProblem, Result):
     def _fitted(self) -> Floats:
         return self._study.predict(self._best)
 
-    def _region(self, effort: float = 1) -> LikelihoodRegion:
-        study, landmarks = self._study, self._estimate.landmarks
-        return LikelihoodRegion(study.inputs, effort=effort, study=study, landmarks=landmarks)
-
     def r0(self, alphas: ArrayLike | None = None) -> FittedQuantity:
         """The basic reproduction number as a fuzzy number; at the start, if rates vary in time."""
         generation = generation_with_warnings(self._study.problem)
@@ -106,7 +91,7 @@ class Fit(FuzzyProblem, Result):
         It bounds the model's curve, not the next observation. The default levels start at 0.05.
         """
         objective, central = objectives.forecast(self._study, self._best)
-        levels = _BAND_LEVELS if alphas is None else alphas
+        levels = BAND_LEVELS if alphas is None else alphas
         return Envelope(objective, self._region(), central, levels, progress=progress)
 
     def prediction(self, forecast: Envelope | None = None) -> Prediction:
@@ -127,58 +112,6 @@ class Fit(FuzzyProblem, Result):
                 "expected this fit's forecast, as in fit.prediction(fit.forecast([0.05]))"
             )
         return Prediction(forecast, self._study.likelihood.scatter(self._fitted, len(self._best)))
-
-    def envelope(
-        self,
-        alphas: ArrayLike | None = None,
-        *,
-        variables: str | Sequence[str] | None = None,
-        progress: Progress | None = None,
-    ) -> Envelope:
-        """Like `forecast`, for the scenario's variables at its own times.
-
-        Parameters
-        ----------
-        alphas : array_like, optional
-            The levels.
-        variables : str or list of str, optional
-            Only these. "R_eff" is the effective reproduction number, R(t).
-        progress : callable, optional
-            Called with the share done.
-
-        Returns
-        -------
-        Envelope
-        """
-        levels = _BAND_LEVELS if alphas is None else alphas
-        problem = self._study.placed(self._best, variables)
-        return flow_envelope(
-            problem, self._region(), levels, variables=variables, progress=progress
-        )
-
-    def peak(
-        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
-    ) -> FuzzyQuantity:
-        """The highest value of a variable, or of an observed "new(X)" in any one period."""
-        return FuzzyProblem.peak(self._about(variable), variable, alphas, effort=effort)
-
-    def peak_time(
-        self, variable: str, alphas: ArrayLike | None = None, *, effort: float = 1
-    ) -> FuzzyQuantity:
-        """When a variable is at its highest; for "new(X)", the middle of the highest period."""
-        return FuzzyProblem.peak_time(self._about(variable), variable, alphas, effort=effort)
-
-    def _about(self, variable: str) -> Fit:
-        """This fit, with a problem that has the variable even if it is a series of new cases."""
-        study, periods = self._study, self._study.alignment.periods
-        if periods is None or variable not in study.data.quantities or not is_new(variable):
-            return self
-        study.problem.dynamics.refuse(Trait.JUMPS, f"sliding period for the peak of {variable}")
-        length = periods.step.mean_length if periods.step else np.median(np.diff(study.data.times))
-        series, view = study.data.quantities.index(variable), copy.copy(self)
-        length = float(length * study.clock.ratio)
-        view._problem = Incidence(self._problem, study.observer, series, variable, length)
-        return view
 
     def residuals(self) -> pd.DataFrame:
         """Columns series, time, observed, fitted, residual and any date, for the fitted rows."""

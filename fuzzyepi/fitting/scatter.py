@@ -30,19 +30,19 @@ class Normal(NamedTuple):
 class Counts(NamedTuple):
     """Counts of variance m + m²/size, which are Poisson's if the size is infinite.
 
-    A size that was estimated from `count` values with this much `freedom` is too hopeful, and
+    A size that was estimated from so many `values` with this much `freedom` is too hopeful, and
     uncertain. The tails allow for that as Student's t does for a standard deviation, as far as the
     variance comes from m²/size.
     """
 
     size: float = np.inf
-    count: int = 0
+    values: int = 0
     freedom: int = 0
 
     def interval(self, means: Floats, alpha: float) -> tuple[Floats, Floats]:
         reach = np.full(len(means), special.ndtri(alpha / 2) ** 2)
         if self.freedom:
-            student = special.stdtrit(self.freedom, alpha / 2) ** 2 * self.count / self.freedom
+            student = special.stdtrit(self.freedom, alpha / 2) ** 2 * self.values / self.freedom
             estimated = np.maximum(means, 0) / (np.maximum(means, 0) + self.size)
             reach += estimated * (student - reach)
         tail = np.maximum(special.ndtr(-np.sqrt(reach)), 1e-12)

@@ -43,10 +43,8 @@ def _about_time(study: Study, best: Floats) -> Iterator[str]:
         yield "That start is fitted, and the scenario's t moves with it."
     if (periods := alignment.periods) is not None:
         covered = f"{periods.step or 'the gap'} that {'begins' if periods.leading else 'ends'}"
-        if data.opened is None:
-            yield f"Each count covers {covered} at its time."
-        else:
-            yield f"Each count is the rise of a running total, which takes in {covered} at its time."
+        what = "count covers" if data.opened is None else "running total includes"
+        yield f"Each {what} {covered} at its time."
 
 
 def _about_rows(study: Study) -> Iterator[str]:

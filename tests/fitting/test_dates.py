@@ -217,6 +217,10 @@ def test_the_start_is_fitted_and_everything_moves_with_it(late_start):
     assert [end[40] for end in effective.cut("R_eff", 0.05)] == pytest.approx(expected, rel=1e-5)
     assert effective.to_dataframe()["date"][40] == str(dates([day])[0].date())
 
+    last = effective.times[-1] - fit.best["origin"]
+    expected = 1.75 * np.exp(-DECAY * last) * curve(last)[0] / 1e5
+    assert fit.final("R_eff", [1]).core[0] == pytest.approx(expected, rel=1e-5)
+
     fine = np.linspace(20, 120, 100_001)
     weekly = curve(fine - 3.5)[0] - curve(fine + 3.5)[0]
     assert fit.peak("new(I)", [1]).core[0] == pytest.approx(weekly.max(), rel=1e-6)

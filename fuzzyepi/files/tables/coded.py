@@ -6,21 +6,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.arrays import Floats
 from fuzzyepi.files.tables.numerals import Cell, text_of
 
 SAMPLE = 1000
+
+Codes = NDArray[np.integer]
+"""Whole numbers for each row, mostly of 32 bits to save memory."""
 
 
 class Groups(NamedTuple):
     """A number for each row, counted in the order of appearance, and each number's first row."""
 
-    codes: Ints
-    firsts: Ints
+    codes: Codes
+    firsts: Codes
 
 
-def grouped(first: Ints, *others: Ints) -> Groups:
+def grouped(first: Codes, *others: Codes) -> Groups:
     """The rows that agree in all of these arrays of small whole numbers."""
     keys = first
     for other in others:
@@ -30,7 +34,7 @@ def grouped(first: Ints, *others: Ints) -> Groups:
     return _numbered(keys, _first_rows(keys, int(keys.max(initial=0)) + 1))
 
 
-def _numbered(keys: Ints, seen: Ints) -> Groups:
+def _numbered(keys: Codes, seen: Codes) -> Groups:
     firsts = np.sort(seen[seen < len(keys)])
     if np.array_equal(keys[firsts], np.arange(len(firsts))):
         return Groups(keys.astype(np.int32, copy=False), firsts)
@@ -38,7 +42,7 @@ def _numbered(keys: Ints, seen: Ints) -> Groups:
     return Groups(seen[keys], firsts)
 
 
-def _first_rows(keys: Ints, size: int) -> Ints:
+def _first_rows(keys: Codes, size: int) -> Codes:
     """Where each key first occurs, or the number of rows if it does not."""
     rows = np.full(size, len(keys), np.int32)
     np.minimum.at(rows, keys, np.arange(len(keys), dtype=np.int32))
@@ -51,7 +55,7 @@ def together(columns: Sequence["Column"]) -> Groups:
     return groups[0] if len(groups) == 1 else grouped(*(each.codes for each in groups))
 
 
-def _dense(keys: Ints) -> Ints:
+def _dense(keys: Codes) -> Codes:
     """Keys that are small enough to index a table."""
     sparse = keys.max(initial=0) > 4 * len(keys) + 100_000
     return np.unique(keys, return_inverse=True)[1] if sparse else keys
@@ -63,7 +67,7 @@ class Column(Sequence[Cell]):
     Plain numbers come from long columns in which hardly two cells are alike.
     """
 
-    def __init__(self, codes: Ints, cells: Sequence[Cell], plain: Floats | None = None) -> None:
+    def __init__(self, codes: Codes, cells: Sequence[Cell], plain: Floats | None = None) -> None:
         self._codes, self._cells, self._plain = codes, cells, plain
 
     @classmethod
@@ -102,7 +106,7 @@ class Column(Sequence[Cell]):
         return Column(self._codes[rows], self._cells, plain)
 
     @functools.cached_property
-    def _firsts(self) -> Ints:
+    def _firsts(self) -> Codes:
         return _first_rows(self._codes, len(self._cells) + 1)[:-1]  # the last is that of −1
 
     @functools.cached_property

@@ -17,6 +17,9 @@ from fuzzyepi.errors import InputError
 from fuzzyepi.files.tables.numerals import DASHES, Cell, is_missing, readings
 from fuzzyepi.files.tables.periods import period
 
+MAX_CELLS = 10_000_000
+"""In a table that is held cell by cell, as a workbook's is."""
+
 # In order of preference: where semicolons and commas both fit, the commas are decimal.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NO_SEPARATOR = "\0"
@@ -52,6 +55,14 @@ def as_cell(value: object) -> Cell:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     return tidy(unicodedata.normalize("NFC", str(value)))
+
+
+def check_size(cells: int, name: str) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"{name}: more than the limit of {MAX_CELLS:,} cells; split the table, or save a "
+            "workbook as CSV"
+        )
 
 
 def split_rows(text: str, name: str) -> tuple[list[Row], str]:

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.files.tables import tabnet
 from fuzzyepi.files.tables.cases import Cases, Key
-from fuzzyepi.files.tables.coded import grouped, together
+from fuzzyepi.files.tables.coded import Codes, grouped, together
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import is_total, is_unknown
 from fuzzyepi.files.tables.numerals import is_missing, text_of
@@ -104,7 +104,7 @@ def _series_names(grid: Grid, measured: Sequence[int]) -> list[str]:
     return unindented([grid.header[c] or f"column {c + 1}" for c in measured], measured)[0]
 
 
-def _places(grid: Grid, naming: Sequence[int]) -> tuple[Ints, list[str]]:
+def _places(grid: Grid, naming: Sequence[int]) -> tuple[Codes, list[str]]:
     """The number of each row's place, and their labels."""
     if not naming:
         return np.zeros(len(grid.lines), np.int32), [""]
@@ -143,7 +143,7 @@ def _cases(
     return tabnet.with_zeros(cases)
 
 
-def _sort_rows(grid: Grid, main: int, measured: Sequence[int]) -> tuple[Grid, Ints, Ints, bool]:
+def _sort_rows(grid: Grid, main: int, measured: Sequence[int]) -> tuple[Grid, Codes, Codes, bool]:
     """The rows with a time, those with totals, those of unknown time, and if any are subtotals."""
     column = grid.columns[main]
     years = subtotals(list(column.written))
@@ -165,7 +165,7 @@ def _sort_rows(grid: Grid, main: int, measured: Sequence[int]) -> tuple[Grid, In
     return grid.only(~(odd | column.holds(years))), rows[total], rows[lost], bool(years)
 
 
-def _check_distinct(grid: Grid, column: int, slots: Ints) -> None:
+def _check_distinct(grid: Grid, column: int, slots: Codes) -> None:
     taken = np.zeros(slots.max() + 1, bool)
     taken[slots] = True
     if np.count_nonzero(taken) == len(slots):

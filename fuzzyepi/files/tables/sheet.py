@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyepi.arrays import Ints
 from fuzzyepi.errors import InputError, listed, warn
-from fuzzyepi.files.tables.coded import Column
+from fuzzyepi.files.tables.coded import Codes, Column
 from fuzzyepi.files.tables.framing import Frame
 from fuzzyepi.files.tables.rows import Row
 
@@ -16,7 +15,7 @@ class Sheet(NamedTuple):
     name: str
     titles: list[str]
     header: Row
-    lines: Ints
+    lines: Codes
     columns: list[Column]
     separator: str = ""
     from_1904: bool = False

@@ -5,7 +5,7 @@ import numpy as np
 from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.dates import Calendar, is_date, time_of
 from fuzzyepi.errors import InputError, located
-from fuzzyepi.fitting.data.clock import Clock
+from fuzzyepi.fitting.data.clock import Clock, moved
 from fuzzyepi.fitting.data.observations import Observations
 from fuzzyepi.fitting.data.periods import Periods, counted_step
 from fuzzyepi.fitting.settings import AFTER, GAP, Settings, Time
@@ -119,8 +119,7 @@ class Alignment:
         """A scenario's dates, for a table that has none."""
         if (dated := self._problem.calendar) is None:
             return None
-        unit = self._data.unit or dated.unit
-        return Calendar(Calendar(dated.origin, unit).dates(-(origin or 0))[()], unit)
+        return moved(moved(dated, 0, self._data.unit), -(origin or 0))
 
     def _in_years(self) -> bool:
         times = self._data.times
@@ -163,7 +162,7 @@ class Alignment:
         numbered = data.unit != "day" and not self.by_date
         if data.calendar and numbered and self.periods and not self.periods.leading:
             # Week 1 runs from 0 to 1, so the time 1 is the first day of week 2.
-            instants = Calendar(data.calendar.dates(1)[()], data.unit)
+            instants = moved(data.calendar, 1)
         unit = problem.given["unit"] or (problem.calendar.unit if problem.calendar else data.unit)
         return Clock(origin, problem.start, data.unit, unit, instants)
 

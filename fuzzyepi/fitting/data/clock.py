@@ -11,6 +11,11 @@ from fuzzyepi.models.problem import Problem
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 
 
+def moved(calendar: Calendar, time: float, unit: str = "") -> Calendar:
+    """The calendar whose time 0 is that `time`, perhaps in another unit."""
+    return Calendar(calendar.dates([time])[0], unit or calendar.unit)
+
+
 class Clock(NamedTuple):
     """The table's time `origin` is the model's `start`. `calendar` dates the table's instants."""
 
@@ -30,8 +35,7 @@ class Clock(NamedTuple):
     def model_calendar(self) -> Calendar | None:
         if self.calendar is None:
             return None
-        first = Calendar(self.calendar.dates(self.origin)[()], self.model_unit)
-        return Calendar(first.dates(-self.start)[()], self.model_unit)
+        return moved(moved(self.calendar, self.origin, self.model_unit), -self.start)
 
     def to_model(self, times: Any) -> Floats:
         if self.ratio == 1:
@@ -66,13 +70,13 @@ class Placed(Problem):
         if times is not None:
             self.times, self.start = times, float(times[0])
 
-    def own_times(self, points: Floats, times: Floats) -> Floats:
-        """What the scenario's `t` is at these times."""
-        if self._delays is not None:
-            starts = np.interp(points[:, -1], *self._delays)
-            times = times - (starts - self.unplaced.start)[:, None]
-        return np.maximum(times, self.unplaced.start)
+    def own_clock(self, points: Floats) -> tuple[float, Floats]:
+        first = self.unplaced.start
+        if self._delays is None:
+            return first, np.zeros((1, 1))
+        return first, np.interp(points[:, -1:], *self._delays) - first
 
     def solve(self, points: Floats, times: Floats | None = None, **options: Any) -> Floats:
         times = np.atleast_2d(self.times if times is None else times)
-        return self.unplaced.solve(points, self.own_times(points, times), **options)
+        first, delays = self.own_clock(points)
+        return self.unplaced.solve(points, np.maximum(times - delays, first), **options)

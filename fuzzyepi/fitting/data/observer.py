@@ -101,7 +101,7 @@ class Observer:
         )
 
 
-class Incidence(Problem):
+class Incidence(Placed):
     """A problem whose one variable is a series of new cases, in a period that slides along."""
 
     def __init__(self, placed: Problem, observer: Observer, series: int, name: str, length: float):

@@ -17,7 +17,7 @@ from fuzzyepi.fitting.study import Study
 from fuzzyepi.models.problem import Problem
 
 Record = dict[str, Any]
-"""Plain data: a `failure`, or the `result` of a fit and its `landmarks`; and the worker's `version`."""
+"""Plain data: the worker's `version`, and a `failure` or else a `result` and its `landmarks`."""
 
 
 class Job(NamedTuple):

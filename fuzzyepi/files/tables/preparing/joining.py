@@ -13,9 +13,9 @@ from fuzzyepi.errors import InputError, listed, quoted, warn
 from fuzzyepi.files.tables.cases import Cases, Key
 from fuzzyepi.files.tables.labels import fold, is_total, is_unknown
 from fuzzyepi.files.tables.numerals import readings
-from fuzzyepi.files.tables.times.cells import is_year
 from fuzzyepi.files.tables.times import weeks
 from fuzzyepi.files.tables.times.axis import TITLE_YEAR, Hints, weeks_remark
+from fuzzyepi.files.tables.times.cells import is_year
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
@@ -93,7 +93,8 @@ def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
     given = np.zeros(values.shape, bool)
     for piece in pieces:
         at = np.ix_(
-            [rows[_folded(key)][0] for key in piece.keys], np.searchsorted(times, piece.times)
+            np.array([rows[_folded(key)][0] for key in piece.keys]),
+            np.searchsorted(times, piece.times),
         )
         clash = ~np.isnan(values[at]) & ~np.isnan(piece.values) & (values[at] != piece.values)
         for _, time in np.argwhere(clash)[:1]:
@@ -126,16 +127,16 @@ def _pieces(table: Cases, alone: bool) -> Iterator[_Piece]:
             f"{table.source}: --join takes a table of years against weeks or months, or several "
             f"files, but the series here are {listed(table.labels, 3)}; leave it out"
         )
-    year = None
+    named_year = None
     if table.unit in ("week", "month") and not table.origin:
         named = {*_YEAR.findall(os.path.basename(table.source))}
         if table._calendar is None and len(named) != 1:
             raise InputError(
-                f"{table.source}: does not say which year its {table.unit}s are in; put the year in "
-                "the file's name, or in a column called year"
+                f"{table.source}: does not say which year its {table.unit}s are in; put the year "
+                "in the file's name, or in a column called year"
             )
-        year = int(table._calendar.days(6)[0][:4] if table._calendar else named.pop())
-    yield _Piece(table, list(table._keys), table.times, table.values, year)
+        named_year = int(table._calendar.days(6)[0][:4] if table._calendar else named.pop())
+    yield _Piece(table, list(table._keys), table.times, table.values, named_year)
 
 
 def _within_year(piece: _Piece, system: str) -> _Piece:

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzyepi.arrays import Ints
 from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import InputError, quoted, warn
 from fuzzyepi.files.tables.advice import rerun, typed
 from fuzzyepi.files.tables.cases import Cases
-from fuzzyepi.files.tables.coded import SAMPLE
+from fuzzyepi.files.tables.coded import SAMPLE, Codes
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import fold, words
 from fuzzyepi.files.tables.numerals import is_missing
@@ -95,11 +94,11 @@ def counted(grids: Sequence[Grid], column: str, per: str | None, hints: Hints) -
         every = np.arange(months.min(), months.max() + 1).astype("datetime64[D]")
     else:
         every = np.arange(starts.min(), starts.max() + 1, 7 if per == "week" else 1)
-    values = np.bincount(np.searchsorted(every, starts), counts, len(every))[None]
-    first_day = "Monday" if hints.weeks == "iso" else "Sunday"
+    values = np.bincount(np.searchsorted(every, starts), counts, len(every)).astype(float)[None]
+    first_day = ", from Monday" if hints.weeks == "iso" else ", from Sunday"
     remarks = [
         *dict.fromkeys(remark for tally in tallies for remark in tally[2]),
-        f"{int(counts.sum()):,} rows are counted by {per}{f', from {first_day}' * (per == 'week')}.",
+        f"{counts.sum():,} rows are counted by {per}{first_day * (per == 'week')}.",
     ]
     if per != "day" and _starts(days.max(keepdims=True) + 1, per, hints) == every[-1]:
         remarks.append(f"The last case is on {days.max()}, so its {per} may be incomplete.")
@@ -114,7 +113,7 @@ def _starts(days: np.ndarray, per: str, hints: Hints) -> np.ndarray:
     return days.astype("datetime64[M]").astype("datetime64[D]") if per == "month" else days
 
 
-def _tally(grid: Grid, column: int, per: str, hints: Hints) -> tuple[np.ndarray, Ints, list[str]]:
+def _tally(grid: Grid, column: int, per: str, hints: Hints) -> tuple[np.ndarray, Codes, list[str]]:
     """Dates, the number of rows that have each, and remarks."""
     if counts := _counts_in(grid):
         warn(
@@ -125,9 +124,7 @@ def _tally(grid: Grid, column: int, per: str, hints: Hints) -> tuple[np.ndarray,
     undated = cells.holds(cell for cell in cells.written if is_missing(cell) or is_timeless(cell))
     if undated.any():
         first = grid.place(int(undated.argmax()), column)
-        warn(
-            f"{first}: has no date; {undated.sum():,} of {len(undated):,} rows are left out for that"
-        )
+        warn(f"{first}: has no date; {undated.sum():,} of {len(undated):,} rows are left out")
         grid = grid.only(~undated)
     unit = named_unit(grid, column) or "date"
     example = spelled(grid, column, unit) if len(grid.lines) else None
@@ -151,7 +148,7 @@ def _tally(grid: Grid, column: int, per: str, hints: Hints) -> tuple[np.ndarray,
     return days, counts_at, [*axis.remarks, *grid.remarks.values()]
 
 
-def _check_strays(grid: Grid, column: int, days: np.ndarray, counts: Ints, at: Ints) -> None:
+def _check_strays(grid: Grid, column: int, days: np.ndarray, counts: Codes, at: Codes) -> None:
     """A mistyped year, or a date of birth, would stretch the series by decades of zeros."""
     order = np.argsort(days)
     gaps = np.diff(days[order]).astype(int)

@@ -51,7 +51,7 @@ def _sum(cases: Cases, names: list[str], values: Floats, running: bool) -> Float
     if (partly := missing.any(axis=0) & ~missing.all(axis=0)).any():
         time = partly.argmax()
         warn(
-            f"{cases.source}: the sum is missing at {partly.sum()} of {len(partly)} times, since a "
+            f"{cases.source}: the sum is missing at {partly.sum()} of {len(cases.times)} times, since a "
             f"part is, such as {quoted(names[missing[:, time].argmax()])} at "
             f"{cases._when(cases.times[time])}; write 0 where there were no cases"
         )

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyepi.arrays import Ints
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.tables.coded import Column
+from fuzzyepi.files.tables.coded import Codes, Column
 from fuzzyepi.files.tables.framing import body_rows, frame
 from fuzzyepi.files.tables.numerals import MISSING, Cell, readings, text_of
 from fuzzyepi.files.tables.rows import separated_rows, split_rows, tidy
@@ -32,7 +31,7 @@ _BARE_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][+-]?\d+)?", re.AS
 class _Block(NamedTuple):
     line: int
     text: bytes
-    ends: Ints
+    ends: Codes
     """Where each row's line end is."""
     lines: int
     last: bool = False
@@ -95,7 +94,7 @@ def _blocks(pieces: Iterator[bytes], name: str) -> Iterator[_Block]:
     yield _Block(line, rest, np.empty(0, int), 0, last=True)
 
 
-def _unquoted(text: bytes, sign: str) -> Ints:
+def _unquoted(text: bytes, sign: str) -> Codes:
     """Where a sign stands outside quotation marks."""
     codes = np.frombuffer(text, np.uint8)
     found = codes == ord(sign)
@@ -116,7 +115,7 @@ class _Reader:
         self._plain = {column for column, mark in marks.items() if mark in ("", own)}
         self._whole = {column for column, mark in marks.items() if not mark}
 
-    def read(self, block: _Block) -> tuple[Ints, dict[int, Column]]:
+    def read(self, block: _Block) -> tuple[Codes, dict[int, Column]]:
         if not block.last and (lines := self._lines_if_regular(block)) is not None:
             for plain in (self._plain, set()):
                 try:
@@ -125,11 +124,11 @@ class _Reader:
                     continue
         return self._carefully(block)
 
-    def _lines_if_regular(self, block: _Block) -> Ints | None:
+    def _lines_if_regular(self, block: _Block) -> Codes | None:
         """The line of each row, if all have every cell and none is a comment."""
         separator, text = self._top.separator, np.frombuffer(block.text, np.uint8)
         starts = np.r_[0, block.ends[:-1] + 1]
-        rows = np.flatnonzero(block.ends > starts)
+        rows: Codes = np.flatnonzero(block.ends > starts)
         if separator not in ",;\t|" or not len(rows):
             return None
         starts, ends, marks = starts[rows], block.ends[rows], _unquoted(block.text, separator)
@@ -187,7 +186,7 @@ class _Reader:
     def _tidy(self, cell: str, column: int) -> str:
         return self._wanted[column](tidy(unicodedata.normalize("NFC", cell)))
 
-    def _carefully(self, block: _Block) -> tuple[Ints, dict[int, Column]]:
+    def _carefully(self, block: _Block) -> tuple[Codes, dict[int, Column]]:
         top = self._top
         rows = separated_rows(_text(block), top.separator, top.name, block.line)
         rows = body_rows(rows, top.header, top.name, whole=block.last)
@@ -206,7 +205,7 @@ def _all_hold(columns: Mapping[int, Column], cells: Sequence[Cell]) -> bool:
 
 
 def _mark_if_plain(column: Column) -> str | None:
-    """For a column of ever new numbers, the decimal mark that they prove, or "" if all are whole."""
+    """For a column of ever new numbers, the decimal mark that they prove; "" if all are whole."""
     texts = [text_of(cell) for cell in column.written if text_of(cell).lower() not in MISSING]
     if 4 * len(texts) < len(column) or not all(map(_BARE_NUMBER.fullmatch, texts)):
         return None

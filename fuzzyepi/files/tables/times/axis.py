@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats, Ints
+from fuzzyepi.arrays import Floats
 from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.tables.coded import grouped
+from fuzzyepi.files.tables.coded import Codes, grouped
 from fuzzyepi.files.tables.periods import Period, day_number, full_year
 from fuzzyepi.files.tables.times import weeks
 
@@ -46,8 +46,8 @@ class Hints(NamedTuple):
 class Listing(NamedTuple):
     """For each row of a table, the position of its time among the periods, and its series."""
 
-    at: Ints
-    series: Ints
+    at: Codes
+    series: Codes
 
 
 def numbered_axis(times: Floats, unit: str = "") -> Axis:

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzyepi.arrays import Ints
 from fuzzyepi.errors import InputError, listed, quoted
-from fuzzyepi.files.tables.coded import together
+from fuzzyepi.files.tables.coded import Codes, together
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import fold, words
 from fuzzyepi.files.tables.numerals import Cell, text_of
@@ -22,8 +21,8 @@ _ISO_WEEKS = re.compile(r"\biso|weekofyear|\d{4}-?w\d\d")
 
 
 def column_axis(
-    grid: Grid, found: TimeColumns, hints: Hints, series: Ints | None = None
-) -> tuple[Axis, Ints]:
+    grid: Grid, found: TimeColumns, hints: Hints, series: Codes | None = None
+) -> tuple[Axis, Codes]:
     """The times that a table has, and the position of each row's among them.
 
     `series` numbers the series of each row, if the rows belong to any.

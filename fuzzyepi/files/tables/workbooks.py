@@ -9,15 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from fuzzyepi.errors import InputError, listed, located, quoted, warn
-from fuzzyepi.files.tables.framing import frame
-from fuzzyepi.files.tables.labels import Labels
-from fuzzyepi.files.tables.numerals import Cell, readings
-from fuzzyepi.files.tables.rows import Row, as_cell
-from fuzzyepi.files.tables.sheet import Sheet, framed_sheet
+from fuzzyepi.errors import InputError
+from fuzzyepi.files.tables.numerals import Cell
+from fuzzyepi.files.tables.rows import Row, as_cell, check_size
 from fuzzyepi.files.text import MEGABYTE
-
-MAX_CELLS = 10_000_000
 
 _MAX_UNPACKED = 400 * MEGABYTE
 _XLS, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
@@ -31,35 +26,20 @@ def is_workbook(start: bytes, name: str) -> bool:
     return start.startswith((_XLS, _ZIP))
 
 
-def workbook_sheet(data: bytes, name: str, sheet: str | None, header: int | None) -> Sheet:
-    """The sheet of that name, or else the first that holds numbers."""
-    with _reading(name):
-        book = _open(data, name)
-        with located(name):
-            chosen = (
-                None if sheet is None else book.sheets[Labels(book.sheets, "sheet").find(sheet)]
-            )
-        sheets = {title: book.rows(title) for title in ([chosen] if chosen else book.visible)}
-    tables = [
-        title
-        for title, rows in sheets.items()
-        if sum(any(readings(cell).numeric for cell in row.cells) for row in rows[:200]) > 1
-    ]
-    title = next(iter(tables or sheets), "")
-    if len(tables) > 1:
-        warn(
-            f"{name}: sheet {quoted(title)} is read; to read "
-            f"{listed(map(quoted, tables[1:]), 4)} instead, add --sheet NAME"
-        )
-    if title in book.stale:
-        warn(
-            f"{name}: asks to be recalculated, so the values of its formulas may be out of date; "
-            "open it in a spreadsheet, recalculate and save it"
-        )
-    if len(book.sheets) > 1:
-        name = f"{name}, sheet {quoted(title)}"
-    rows = [row for row in sheets.get(title, []) if any(cell != "" for cell in row.cells)]
-    return framed_sheet(name, frame(rows, name, header))._replace(from_1904=book.from_1904)
+class Workbook:
+    """The sheets of a workbook, read on demand."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        with _reading(name):
+            self._book, self._name = _open(data, name), name
+        self.sheets, self.visible = self._book.sheets, self._book.visible
+        self.from_1904, self.stale = self._book.from_1904, self._book.stale
+
+    def rows(self, title: str) -> list[Row]:
+        """The rows of a sheet that hold anything."""
+        with _reading(self._name):
+            rows = self._book.rows(title)
+        return [row for row in rows if any(cell != "" for cell in row.cells)]
 
 
 def _open(data: bytes, name: str) -> "_Xlsx | _Calamine":
@@ -84,22 +64,15 @@ def _open(data: bytes, name: str) -> "_Xlsx | _Calamine":
 def _reading(name: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which are not read
+            warnings.simplefilter("ignore")  # about styles, which are not read
             yield
-    except (InputError, MemoryError, KeyboardInterrupt, Warning):
+    except (InputError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException:  # whatever the zip and XML parsers raise, and Rust's panics
         raise InputError(
             f"{name}: is damaged or locked, or is no xlsx, old .xls or ods workbook; save it as "
             ".xlsx or CSV"
         ) from None
-
-
-def _check_size(cells: int, name: str) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(
-            f"{name}: more than the limit of {MAX_CELLS:,} cells in a sheet; save it as CSV"
-        )
 
 
 class _Calamine:
@@ -117,7 +90,7 @@ class _Calamine:
 
     def rows(self, title: str) -> list[Row]:
         sheet = self._book.get_sheet_by_name(title)
-        _check_size((sheet.total_height + 1) * (sheet.total_width + 1), self._name)
+        check_size((sheet.total_height + 1) * (sheet.total_width + 1), self._name)
         stored = sheet.to_python(skip_empty_area=False)
         return [Row(line, list(map(as_cell, cells))) for line, cells in enumerate(stored, 1)]
 
@@ -136,7 +109,7 @@ class _Xlsx:
         rows, count, valueless = [], 0, set()
         for line, stored in enumerate(_stored_rows(self._values[title]), 1):
             count += len(stored) + 1
-            _check_size(count, self._name)
+            check_size(count, self._name)
             rows.append(Row(line, [as_cell(cell.value) for cell in stored]))
             for column, cell in enumerate(stored):
                 if cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
