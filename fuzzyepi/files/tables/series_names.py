@@ -10,7 +10,7 @@ from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import is_total, words
 from fuzzyepi.files.tables.numerals import text_of
 
-_CODE_WORDS = frozenset(("id", "cod", "code", "codigo", "codmun", "geocode", "ibge", "fips", "cd"))
+_CODE_WORDS = re.compile(r"id|(geo)?cod(e|igo|uf|mun\w*|reg\w*)?|ibge|fips|cd")
 _SORT_WORDS = frozenset(("type", "tipo", "level", "nivel", "kind", "category", "categoria"))
 _NAME_WORDS = re.compile(
     r"series?|label|name|nome|regi\w+|state|estado|uf|city|cidade|town|munic\w*|country|pais|"
@@ -21,15 +21,18 @@ _INDENT = re.compile(r"(\.{2,})\s*(?=\S)(.*)")
 
 def is_code(grid: Grid, column: int) -> bool:
     """Whether a column's numbers identify places, rather than count anything."""
-    named = words(grid.header[column])
     # A column called just Region holds codes, but one called Region 2 holds that region's cases.
     alone = grid.header[column].isalpha() and _is_named(grid, column)
-    fitting = alone or not _CODE_WORDS.isdisjoint(named)
-    return fitting and grid.is_numeric(column)
+    return (alone or is_called_a_code(grid.header[column])) and grid.is_numeric(column)
+
+
+def is_called_a_code(header: str) -> bool:
+    return any(map(_CODE_WORDS.fullmatch, words(header)))
 
 
 def _is_named(grid: Grid, column: int) -> bool:
-    return any(_NAME_WORDS.fullmatch(word) for word in words(grid.header[column]))
+    named = words(grid.header[column])
+    return any(map(_NAME_WORDS.fullmatch, named)) and _SORT_WORDS.isdisjoint(named)
 
 
 def label_columns(grid: Grid, candidates: Iterable[int], timing: Sequence[int] = ()) -> list[int]:
@@ -43,14 +46,8 @@ def label_columns(grid: Grid, candidates: Iterable[int], timing: Sequence[int] =
     candidates = [c for c in candidates if grid.columns[c].sample != [""]]
     named = [column for column in candidates if _is_named(grid, column)]
     chosen = [column for column in named if len(grid.columns[column].sample) > 1]
-    # Of the names that all rows share, one serves if it is needed, but not a code or a category.
-    shared = [
-        c
-        for c in named
-        if c not in chosen
-        and not is_code(grid, c)
-        and _SORT_WORDS.isdisjoint(words(grid.header[c]))
-    ]
+    # Of the names that all rows share, one serves if it is needed, but not a code.
+    shared = [column for column in named if column not in chosen and not is_code(grid, column)]
     if all("" in grid.columns[column].written for column in chosen):
         chosen += shared[-1:]
     # A code for each place is part of its name; a number for each row is not.

@@ -86,12 +86,9 @@ def test_sums(table):
     for chosen in ({"series": "baixo"}, {"where": "Country/Region=Baixo"}):
         found = fe.read_cases(table(PROVINCES), sum=True, cumulative=True, **chosen)
         assert_array_equal(found["baixo"], [NAN, 4, 3, 6])  # a case moved from North to South
-    assert fe.read_cases(table(PROVINCES), series="Alto", sum=True)["Alto"].tolist() == [
-        1,
-        1,
-        5,
-        10,
-    ]
+    with pytest.warns(fe.FuzzyEpiWarning, match="'Alto' may already hold .* 'Isle / Alto'"):
+        found = fe.read_cases(table(PROVINCES), series="Alto", sum=True)
+    assert found["Alto"].tolist() == [1, 1, 5, 10]
     ages = {"week": [1, 2], "young": [1, 2], "old": [5, 6], "other": [9, 1]}
     assert series(fe.read_cases(ages, series=["young", "old"], sum=True)) == {"young + old": [6, 8]}
 
@@ -104,6 +101,7 @@ def test_sums(table):
         "city,2019,2020\n31 Minas,5,9\n310620 Alto,1,2\n",
         "city,2019,2020\nAlto,1,2\nBaixo,4,7\nBrasil,5,9\n",
         "city,2019,2020\nNorte,1,2\nSul,4,7\nAlto,1,2\nBaixo,4,7\nBrasil,5,9\n",
+        "regiao,uf,city,2019,2020\nBrasil,,,5,9\nSul,PR,,2,3\nSul,PR,Alto,1,1\nNorte,PA,,3,6\n",
         "city,state,2019,2020\nAlto,MG,1,2\nBaixo,MG,4,7\n,MG,5,9\n,SP,70,10\n",
     ],
 )
@@ -113,7 +111,7 @@ def test_a_whole_is_not_added_to_its_parts(table, text):
 
 
 def test_doubtful_sums(table):
-    with pytest.warns(fe.FuzzyEpiWarning, match="'Brasil' is nearly the sum"):
+    with pytest.warns(fe.FuzzyEpiWarning, match="'Brasil' may already hold"):
         fe.read_cases(table("uf,2019,2020\nMG,100,200\nSP,400,700\nBrasil,503,905\n"), sum=True)
     late = {"t": [1, 2, 3], "a": [1, 3, 7], "b": [NAN, 2, 4]}
     with pytest.warns(fe.FuzzyEpiWarning, match="sum is missing at 1 of 3 times.*'b' at 1"):
@@ -147,6 +145,7 @@ def test_a_correction_takes_back_the_latest_cases():
     [
         PATIENTS,
         "id,onset,age,sex\n1,2024-03-01,34,F\n2,2024-03-01,51,M\n3,2024-03-02,8,F\n",
+        "case_id,onset,outcome,gender,lat\nd1f,2024-03-01,,f,8.4\n53b,2024-03-04,Died,m,8.5\n",
         "onset,town\n2024-03-01,Alto\n2024-03-01,Alto\n2024-03-02,Alto\n",
         "onset,weight\n2024-03-01,70\n2024-03-01,61\n2024-03-02,55\n",
         "name,onset,kg\n" + "".join(f"P{n}x,2024-03-0{1 + n // 3},7{n}\n" for n in range(6)),

@@ -13,7 +13,7 @@ from fuzzyepi.files.tables.coded import SAMPLE, Codes
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import fold, words
 from fuzzyepi.files.tables.numerals import is_missing
-from fuzzyepi.files.tables.series_names import is_code
+from fuzzyepi.files.tables.series_names import is_called_a_code, is_code
 from fuzzyepi.files.tables.times.axis import Hints
 from fuzzyepi.files.tables.times.cells import is_timeless, named_unit, spelled
 from fuzzyepi.files.tables.times.finding import TimeColumns, spelled_columns
@@ -37,32 +37,28 @@ _LONE_DAYS = 365
 
 def refuse_a_list(grid: Grid) -> None:
     """Stop at a table whose rows are people, since its numbers are ages and codes."""
-    names = [" ".join(words(name)) for name in grid.header]
+    names, rows = [" ".join(words(name)) for name in grid.header], len(grid.lines)
     # A header with a number, such as age_0_4, is that of a group of people.
-    personal = {
-        c
-        for c, name in enumerate(names)
-        if _PERSONAL.search(name) and not re.search(r"\d", grid.header[c])
-    }
+    unnumbered = (c for c, name in enumerate(grid.header) if not re.search(r"\d", name))
+    personal = {column for column in unnumbered if _PERSONAL.search(names[column])}
     if not personal or _counts_in(grid):
         return
     dates = [c for c, when in spelled_columns(grid).items() if when.kind in ("date", "slashed")]
-    numeric = {c for c in range(len(names)) if grid.is_numeric(c) and c not in dates}
-    numbered = any(
-        is_code(grid, c) and len(grid.columns[c].sample) == min(len(grid.lines), SAMPLE)
-        for c in numeric
+    codes = {c for c, name in enumerate(names) if is_called_a_code(name) or is_code(grid, c)}
+    signs = (
+        len(personal) - 1,
+        any(len(grid.columns[column].sample) == min(rows, SAMPLE) > 1 for column in codes),
+        all(c in {*personal, *codes, *dates} or not grid.is_numeric(c) for c in range(len(names))),
+        # Counts by sex or age repeat their dates too, so that is a sign only beside the others.
+        len(personal) == 1 and any(len(grid.columns[c].groups.firsts) < rows for c in dates),
     )
-    repeated = any(len(grid.columns[c].groups.firsts) < len(grid.lines) for c in dates)
-    only_personal = all(c in personal or is_code(grid, c) for c in numeric)
-    if dates and (
-        len(personal) > 2 or (only_personal and (numbered or repeated)) or (numbered and repeated)
-    ):
-        column = max(
+    if dates and sum(signs) > 1:
+        onset = max(
             dates, key=lambda c: (bool(_ONSET.search(names[c])), not _BIRTH.search(names[c]))
         )
         raise InputError(
-            f"{grid.name}: is a list of patients, with a row for each; "
-            f"{counting_advice(grid, column)}"
+            f"{grid.name}: is a list of patients, with a row for each (if not, add --time COLUMN); "
+            f"{counting_advice(grid, onset)}"
         )
 
 

@@ -1,5 +1,6 @@
 """Adding series up, without counting anyone twice."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -51,8 +52,8 @@ def _sum(cases: Cases, names: list[str], values: Floats, running: bool) -> Float
     if (partly := missing.any(axis=0) & ~missing.all(axis=0)).any():
         time = partly.argmax()
         warn(
-            f"{cases.source}: the sum is missing at {partly.sum()} of {len(cases.times)} times, since a "
-            f"part is, such as {quoted(names[missing[:, time].argmax()])} at "
+            f"{cases.source}: the sum is missing at {partly.sum()} of {len(cases.times)} times, "
+            f"since a part is, such as {quoted(names[missing[:, time].argmax()])} at "
             f"{cases._when(cases.times[time])}; write 0 where there were no cases"
         )
     return values.sum(axis=0)
@@ -90,25 +91,37 @@ def _check_nesting(cases: Cases, names: list[str], values: Floats) -> None:
         if parent is not None:
             raise refuse(parent, quoted(name))
 
-    values = np.nan_to_num(values)
-    largest = int(values.sum(axis=1).argmax())
-    suspects = {largest: [row for row in range(len(names)) if row != largest]}
-    position = {name: row for row, name in enumerate(names)}
-    for row, name in enumerate(names):  # "Hubei / China" may be a part of "China"
-        for piece in name.split(" / "):
-            if piece != name and piece in position and position[piece] != largest:
-                suspects.setdefault(position[piece], []).append(row)
-    for whole, parts in suspects.items():
+    values, doubtful = np.nan_to_num(values), []
+    for whole, parts, named in _suspects(names, values):
         own, rest = values[whole], values[parts].sum(axis=0)
-        if np.count_nonzero(values[parts].any(axis=1)) < 2 or np.count_nonzero(own) < 2:
+        if np.count_nonzero(own) < 2 or not rest.any():
             continue
         # With regions and their states both listed, the rest is twice the total.
         levels = max(1, round(rest.sum() / own.sum()))
         misfit = np.abs(rest - levels * own).sum() / np.abs(rest).sum()
-        if misfit < 1e-9 and (levels == 1 or not (values[parts] == own).all()):
+        several = np.count_nonzero(values[parts].any(axis=1)) > levels
+        if misfit < 1e-9 and (named or several):
             raise refuse(names[whole], "the sum of others")
-        if misfit < _NEARLY and levels == 1:
-            warn(
-                f"{cases.source}: {quoted(names[whole])} is nearly the sum of other series; if it "
-                f"is their total, cases are counted twice, so {_CHOOSE}"
-            )
+        if (several and misfit < _NEARLY and levels == 1) or (named and np.all(own >= rest)):
+            doubtful.append((whole, parts[0]))
+    for whole, part in doubtful[:1]:
+        warn(
+            f"{cases.source}: {quoted(names[whole])} may already hold other series, such as "
+            f"{quoted(names[part])}; if so, cases are counted twice, so {_CHOOSE}"
+        )
+
+
+def _suspects(names: list[str], values: Floats) -> Iterator[tuple[int, list[int], bool]]:
+    """Series that may be wholes, their parts, and whether the names say so."""
+    pieces = [frozenset(split_code(name)[1].split(" / ")) for name in names]
+    largest = int(values.sum(axis=1).argmax())
+    others = [row for row in range(len(names)) if row != largest]
+    yield largest, others, False
+    for depth in {len(pieces[row]) for row in others}:
+        yield largest, [row for row in others if len(pieces[row]) == depth], False
+    position = {own: row for row, own in enumerate(pieces)}
+    inner: dict[int, list[int]] = {}
+    for row, own in enumerate(pieces):  # "Hubei / China" may be a part of "China"
+        for whole in (position[own - {piece}] for piece in own if own - {piece} in position):
+            inner.setdefault(whole, []).append(row)
+    yield from ((whole, parts, True) for whole, parts in inner.items())

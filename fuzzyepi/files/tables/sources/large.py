@@ -127,7 +127,7 @@ class _Reader:
     def _lines_if_regular(self, block: _Block) -> Codes | None:
         """The line of each row, if all have every cell and none is a comment."""
         separator, text = self._top.separator, np.frombuffer(block.text, np.uint8)
-        starts = np.r_[0, block.ends[:-1] + 1]
+        starts: Codes = np.r_[0, block.ends[:-1] + 1]
         rows: Codes = np.flatnonzero(block.ends > starts)
         if separator not in ",;\t|" or not len(rows):
             return None

@@ -62,6 +62,8 @@ def as_period(cell: Cell, unit: str | None, from_1904: bool = False) -> Period |
         return period(text.replace(".", "-") if dotted else text)
     if unit is None:
         return None
+    if len(text) == 8 and unit == "date" and text[4:6] in ("19", "20"):
+        return Period("slashed", int(text[:2]), int(text[4:]), int(text[2:4]))
     if len(text) == 8 and (unit == "date" or text[:2] in ("19", "20")):
         return Period("date", int(text[6:]), int(text[:4]), int(text[4:6]))
     if text[:2] in ("19", "20") and unit in ("week", "month") and len(text) in (5, 6):

@@ -103,6 +103,9 @@ def _without_stamps(
 def _finest(grid: Grid, written: dict[int, Period]) -> int:
     best = min(_KIND_RANK[when.kind] for when in written.values())
     first, *rivals = (c for c, when in written.items() if _KIND_RANK[when.kind] == best)
+    plain = [c for c in (first, *rivals) if fold(grid.header[c]) in ("date", "data", "fecha")]
+    if len(plain) == 1:
+        return plain[0]
     for rival in rivals:  # the first and the last day of each week are the same axis
         one, other = grid.columns[first].groups, grid.columns[rival].groups
         if not len(grouped(one.codes, other.codes).firsts) == len(one.firsts) == len(other.firsts):

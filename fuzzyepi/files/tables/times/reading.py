@@ -12,7 +12,14 @@ from fuzzyepi.files.tables.labels import fold, words
 from fuzzyepi.files.tables.numerals import Cell, text_of
 from fuzzyepi.files.tables.periods import Period, period
 from fuzzyepi.files.tables.times.axis import Axis, Hints, Listing, numbered_axis, period_axis
-from fuzzyepi.files.tables.times.cells import as_period, is_serial, is_timeless, is_year, spelled
+from fuzzyepi.files.tables.times.cells import (
+    as_period,
+    is_serial,
+    is_timeless,
+    is_year,
+    named_unit,
+    spelled,
+)
 from fuzzyepi.files.tables.times.finding import TimeColumns
 from fuzzyepi.files.tables.times.weeks import BRAZIL, ISO
 
@@ -120,7 +127,8 @@ def header_axis(grid: Grid, columns: Sequence[int], hints: Hints) -> Axis:
     elif None in periods:
         raise InputError(f"{place}: {quoted(texts[periods.index(None)])} is unlike the other times")
     else:
+        corner = unit if (unit := named_unit(grid, 0)) in ("week", "month") else None
         written = [when for when in periods if when]
-        hints = _with_clues(hints, grid, None, texts[0])
+        hints = _with_clues(hints, grid, corner, f"{grid.header[0]} {texts[0]}")
         axis = period_axis(written, lambda index: (place, texts[index]), hints)
     return axis._replace(remarks=("The times are those of the header.", *axis.remarks))
