@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.files.tables.numerals import Cell, text_of
+from fuzzyepi.files.tables.numerals import Cell, readings
 
 SAMPLE = 1000
 
@@ -64,7 +64,7 @@ def _dense(keys: Codes) -> Codes:
 class Column(Sequence[Cell]):
     """The cell of a row is `cells[codes[row]]`, or `plain[row]` where the code is −1.
 
-    Plain numbers come from long columns in which hardly two cells are alike.
+    Plain numbers are those that pandas has read, from a long column that leaves no doubt.
     """
 
     def __init__(self, codes: Codes, cells: Sequence[Cell], plain: Floats | None = None) -> None:
@@ -121,7 +121,8 @@ class Column(Sequence[Cell]):
     @functools.cached_property
     def sample(self) -> list[Cell]:
         """Enough distinct cells to tell what the column holds."""
-        plain = [] if self._plain is None else self._plain[self._codes < 0][:SAMPLE].tolist()
+        spread = slice(None, None, 1 + len(self) // (2 * SAMPLE))
+        plain = [] if self._plain is None else self._plain[spread][self._codes[spread] < 0].tolist()
         return list(dict.fromkeys([*itertools.islice(self.written, SAMPLE), *plain]))[:SAMPLE]
 
     @functools.cached_property
@@ -129,12 +130,14 @@ class Column(Sequence[Cell]):
         """The rows that hold the same."""
         if self._plain is None:
             return _numbered(self._codes, self._firsts.copy())
-        numbers, at = np.unique(self._plain, return_inverse=True)
-        known = {text_of(cell): code for code, cell in enumerate(self._cells)}
-        codes = [
-            known.get(text_of(x), len(self._cells) + k) for k, x in enumerate(numbers.tolist())
-        ]
-        return grouped(np.where(self._codes < 0, np.array(codes)[at], self._codes))
+        import pandas as pd
+
+        read = {cell: readings(cell) for cell in self.written}
+        numbers = {
+            cell: both.point or both.comma or 0.0 for cell, both in read.items() if both.numeric
+        }
+        codes, distinct = pd.factorize(self.numbers(numbers))
+        return grouped(np.where(codes < 0, len(distinct) + self._codes, codes))
 
     @property
     def distinct(self) -> list[Cell]:

@@ -9,7 +9,7 @@ Cell = str | float
 """Trimmed text, or a number that a spreadsheet stored as such."""
 
 DASHES = frozenset("-–—")
-MISSING = frozenset(
+_MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "#n/d", "nan", "null", "none", "nd", "n/d", "s/i", "?")
 ) | {".", "..", "...", "…", "no data", "not available", "sem dados"}
 
@@ -73,7 +73,7 @@ def has_range(cell: Cell) -> bool:
 
 def is_missing(cell: Cell) -> bool:
     """Whether a cell is empty or says that there is no value."""
-    return isinstance(cell, str) and cell.lower() in MISSING
+    return isinstance(cell, str) and cell.lower() in _MISSING
 
 
 def text_of(cell: Cell) -> str:

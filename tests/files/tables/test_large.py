@@ -57,6 +57,7 @@ QUIRKS = {
     "word": lambda row: [[*row[:2], "ten", *row[3:]]],
     "infinity": lambda row: [[*row[:3], "inf", row[4]]],
     "thousands": lambda row: [[*row[:2], "1.020", *row[3:]]],
+    "a thousand": lambda row: [[*row[:2], "1.000", *row[3:]]],
     "dash": lambda row: [[*row[:2], "-", *row[3:]]],
     "twice": lambda row: [row, row],
     "no date": lambda row: [["", *row[1:]]],

@@ -9,6 +9,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.tables.coded import Codes, Column
 from fuzzyepi.files.tables.framing import body_rows, frame
-from fuzzyepi.files.tables.numerals import MISSING, Cell, readings, text_of
+from fuzzyepi.files.tables.numerals import Cell, is_missing, readings, text_of
 from fuzzyepi.files.tables.rows import separated_rows, split_rows, tidy
 from fuzzyepi.files.tables.sheet import Pick, Sheet, framed_sheet, squared
 
@@ -112,16 +113,13 @@ class _Reader:
         marks = {c: mark for c in wanted if (mark := _mark_if_plain(top.columns[c])) is not None}
         self._decimal = "," if "comma" in marks.values() and top.separator != "," else "."
         own = "comma" if self._decimal == "," else "point"
-        self._plain = {column for column, mark in marks.items() if mark in ("", own)}
-        self._whole = {column for column, mark in marks.items() if not mark}
+        self._plain = {column: mark for column, mark in marks.items() if mark in ("", own)}
+        """The columns that pandas turns into numbers, for as long as that is beyond doubt."""
 
     def read(self, block: _Block) -> tuple[Codes, dict[int, Column]]:
         if not block.last and (lines := self._lines_if_regular(block)) is not None:
-            for plain in (self._plain, set()):
-                try:
-                    return lines, self._by_pandas(block, len(lines), plain)
-                except ValueError:
-                    continue
+            with suppress(ValueError):
+                return lines, self._by_pandas(block, len(lines))
         return self._carefully(block)
 
     def _lines_if_regular(self, block: _Block) -> Codes | None:
@@ -146,25 +144,28 @@ class _Reader:
             rows = np.searchsorted(np.flatnonzero(text == ord("\n")), starts)
         return (block.line + rows).astype(np.int32)
 
-    def _by_pandas(self, block: _Block, rows: int, plain: set[int]) -> dict[int, Column]:
+    def _by_pandas(self, block: _Block, rows: int) -> dict[int, Column]:
         import pandas as pd
 
-        separator, names = self._top.separator, self._top.header.cells
+        separator, names, plain = self._top.separator, self._top.header.cells, self._plain
         # A first row of words keeps pandas from taking categories such as 1.020 for numbers.
-        words = separator.join("" if c in plain else "x" for c in range(len(names)))
+        words = separator.join("0" if c in plain else "x" for c in range(len(names)))
         table = pd.read_csv(
             io.BytesIO(words.encode() + b"\n" + block.text),
             sep=separator,
             header=None,
             usecols=list(self._wanted),
-            dtype={column: float if column in plain else "category" for column in self._wanted},
+            dtype={column: "category" for column in self._wanted if column not in plain},
             decimal=self._decimal,
             keep_default_na=False,
-            na_values={column: [*MISSING, "NA", "NaN", "N/A"] for column in plain},
-            na_filter=bool(plain),
+            na_values={column: ["", "NA"] for column in plain},
+            na_filter=any(plain.values()),
             skipinitialspace=True,
             low_memory=False,
         )[1:]
+        if doubtful := [c for c, mark in plain.items() if not _beyond_doubt(table[c], mark)]:
+            self._plain = {c: mark for c, mark in plain.items() if c not in doubtful}
+            return self._by_pandas(block, rows)
         columns = {column: self._column(table[column], column) for column in self._wanted}
         repeated = _all_hold(columns, names)
         blank = len(columns) == len(names) and _all_hold(columns, [""] * len(names))
@@ -173,15 +174,11 @@ class _Reader:
         return columns
 
     def _column(self, values: Any, column: int) -> Column:
-        if values.dtype != float:
-            cells = [self._tidied(text, column) for text in values.cat.categories.tolist()]
-            return Column(values.cat.codes.to_numpy(), cells)
-        numbers = values.to_numpy()
-        if np.isinf(numbers).any() or (
-            column in self._whole and np.any(numbers > np.floor(numbers))
-        ):
-            raise ValueError("needs a look at the text, which may have thousands marks")
-        return Column(np.isnan(numbers).astype(np.int8) - 1, [""], numbers)
+        if column in self._plain:
+            numbers = values.to_numpy(float)
+            return Column(np.isnan(numbers).astype(np.int8) - 1, [""], numbers)
+        cells = [self._tidied(text, column) for text in values.cat.categories.tolist()]
+        return Column(values.cat.codes.to_numpy(), cells)
 
     def _tidy(self, cell: str, column: int) -> str:
         return self._wanted[column](tidy(unicodedata.normalize("NFC", cell)))
@@ -205,11 +202,18 @@ def _all_hold(columns: Mapping[int, Column], cells: Sequence[Cell]) -> bool:
 
 
 def _mark_if_plain(column: Column) -> str | None:
-    """For a column of ever new numbers, the decimal mark that they prove; "" if all are whole."""
-    texts = [text_of(cell) for cell in column.written if text_of(cell).lower() not in MISSING]
-    if 4 * len(texts) < len(column) or not all(map(_BARE_NUMBER.fullmatch, texts)):
+    """For a column of bare numbers, the decimal mark that they prove; "" if all are whole."""
+    texts = [text_of(cell) for cell in column.written if not is_missing(cell)]
+    if not texts or not all(map(_BARE_NUMBER.fullmatch, texts)):
         return None
     marks = {readings(text).mark for text in texts} - {None}
     if not marks:
         return None if any(readings(text).ambiguous for text in texts) else ""
     return marks.pop() if len(marks) == 1 else None
+
+
+def _beyond_doubt(values: Any, mark: str) -> bool:
+    """Where no mark is proven, only whole numbers are, since 1.000 may be a thousand."""
+    if values.dtype.kind == "i":
+        return -1e15 < values.min() <= values.max() < 1e15
+    return bool(mark) and values.dtype.kind == "f" and not np.isinf(values.to_numpy()).any()
