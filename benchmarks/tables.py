@@ -11,27 +11,28 @@ import fuzzyepi as fe
 
 TOWNS, DAYS = 2000, 1000
 PATIENTS, FIELDS, BATCH = 5_000_000, 100, 100_000
+HEADERS = ("date,city,cases", "date,code,city,cases,deaths,incidence", "day,code,cases")
 IMPORTS = "import pandas, fuzzyepi; fuzzyepi.read_cases\n"
 
 
-def long_table(wider: bool) -> pd.DataFrame:
-    rng, rows = np.random.default_rng(0), TOWNS * DAYS
-    table = pd.DataFrame(
+def long_table() -> pd.DataFrame:
+    rng, days = np.random.default_rng(0), np.tile(np.arange(DAYS), TOWNS)
+    cases = rng.poisson(np.repeat(rng.lognormal(3, 1.5, TOWNS), DAYS))
+    return pd.DataFrame(
         {
-            "date": np.tile(pd.date_range("2020-03-01", periods=DAYS).strftime("%Y-%m-%d"), TOWNS),
+            "date": pd.date_range("2020-03-01", periods=DAYS).strftime("%Y-%m-%d")[days],
+            "day": days,
+            "code": np.repeat(3_100_000 + np.arange(TOWNS), DAYS),
             "city": np.repeat([f"São Tomé {n}" for n in range(TOWNS)], DAYS),
-            "cases": rng.poisson(np.repeat(rng.lognormal(3, 1.5, TOWNS), DAYS)),
+            "cases": cases,
+            "deaths": rng.binomial(cases, 0.02),
+            "incidence": rng.gamma(20, 2, len(days)).round(5),
         }
     )
-    if wider:
-        table.insert(1, "code", np.repeat(3_100_000 + np.arange(TOWNS), DAYS))
-        table["deaths"] = rng.binomial(table["cases"], 0.02)
-        table["incidence"] = rng.gamma(20, 2, rows).round(5)
-    return table
 
 
-def reading(path: Path, wider: bool) -> Row:
-    (table := long_table(wider)).to_csv(path, index=False)
+def reading(path: Path, table: pd.DataFrame) -> Row:
+    table.to_csv(path, index=False)
     found = fe.read_cases(path)
     right = found.select("cases").values.ravel().tolist() == table["cases"].tolist()
     ours, theirs = (best_seconds(lambda r=r: r(path), 3) for r in (fe.read_cases, pd.read_csv))
@@ -42,7 +43,7 @@ def reading(path: Path, wider: bool) -> Row:
     )
     added = (own - idle) / (peer - idle)
     return Row(
-        f"A long table of {len(table):,} rows and {table.shape[1]} columns",
+        f"A long table of {len(table):,} rows: {','.join(table)}",
         f"{ours:.2f} s, {ours / theirs:.1f} times pandas; "
         f"{own:.0f} MB, {own / peer:.1f} ({added:.1f}) times",
         "at most 3 times in both",
@@ -88,7 +89,8 @@ def counting(path: Path) -> Row:
 def measure() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
-        return [reading(path, wider=False), reading(path, wider=True), counting(path)]
+        table = long_table()
+        return [*(reading(path, table[header.split(",")]) for header in HEADERS), counting(path)]
 
 
 if __name__ == "__main__":

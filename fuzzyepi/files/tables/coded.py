@@ -26,12 +26,23 @@ class Groups(NamedTuple):
 
 def grouped(first: Codes, *others: Codes) -> Groups:
     """The rows that agree in all of these arrays of small whole numbers."""
-    keys = first
-    for other in others:
-        keys = _dense(keys).astype(np.int64) * (int(other.max(initial=0)) + 1)
-        keys += other
-    keys = _dense(keys)
+    keys = _combined(first, *others)
     return _numbered(keys, _first_rows(keys, int(keys.max(initial=0)) + 1))
+
+
+def count_distinct(first: Codes, *others: Codes) -> int:
+    """The number of groups, at a fraction of the cost of numbering them."""
+    keys = _combined(first, *others)
+    taken = np.zeros(keys.max(initial=0) + 1, bool)
+    taken[keys] = True
+    return np.count_nonzero(taken)
+
+
+def _combined(keys: Codes, *others: Codes) -> Codes:
+    for other in others:
+        keys = np.multiply(_dense(keys), int(other.max(initial=0)) + 1, dtype=np.int64)
+        keys += other
+    return _dense(keys)
 
 
 def _numbered(keys: Codes, seen: Codes) -> Groups:
@@ -107,7 +118,10 @@ class Column(Sequence[Cell]):
 
     @functools.cached_property
     def _firsts(self) -> Codes:
-        return _first_rows(self._codes, len(self._cells) + 1)[:-1]  # the last is that of −1
+        if self._plain is None:
+            return _first_rows(self._codes, len(self._cells))
+        rows = np.flatnonzero(self._codes >= 0)
+        return np.r_[rows, len(self)][_first_rows(self._codes[rows], len(self._cells))]
 
     @functools.cached_property
     def written(self) -> dict[Cell, int]:
@@ -137,7 +151,10 @@ class Column(Sequence[Cell]):
             cell: both.point or both.comma or 0.0 for cell, both in read.items() if both.numeric
         }
         codes, distinct = pd.factorize(self.numbers(numbers))
-        return grouped(np.where(codes < 0, len(distinct) + self._codes, codes))
+        if codes.min(initial=0) < 0:
+            return grouped(np.where(codes < 0, len(distinct) + self._codes, codes))
+        firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))
+        return Groups(codes.astype(np.int32), firsts)
 
     @property
     def distinct(self) -> list[Cell]:
@@ -146,9 +163,11 @@ class Column(Sequence[Cell]):
 
     def numbers(self, values: dict[Cell, float]) -> Floats:
         """The value of each row, given those of the `written` cells."""
-        found = np.array([*map(values.get, self._cells), 0.0], float)[self._codes]
-        if self._plain is not None:
-            np.copyto(found, self._plain, where=self._codes < 0)
+        known = np.array([*map(values.get, self._cells)], float)
+        if self._plain is None:
+            return known[self._codes]
+        found, rows = self._plain.copy(), np.flatnonzero(self._codes >= 0)
+        found[rows] = known[self._codes[rows]]
         return found
 
     def holds(self, cells: Iterable[Cell]) -> Any:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from fuzzyepi.errors import InputError
-from fuzzyepi.files.tables.coded import together
+from fuzzyepi.files.tables.coded import count_distinct
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import is_total, words
 from fuzzyepi.files.tables.numerals import text_of
@@ -41,7 +41,7 @@ def label_columns(grid: Grid, candidates: Iterable[int], timing: Sequence[int] =
     """
 
     def distinct(columns: Sequence[int]) -> int:
-        return len(together([grid.columns[c] for c in columns]).firsts) if columns else 1
+        return count_distinct(*(grid.columns[c].groups.codes for c in columns)) if columns else 1
 
     candidates = [c for c in candidates if grid.columns[c].sample != [""]]
     named = [column for column in candidates if _is_named(grid, column)]

@@ -8,7 +8,7 @@ from fuzzyepi.arrays import Floats
 from fuzzyepi.errors import InputError, quoted
 from fuzzyepi.files.tables import tabnet
 from fuzzyepi.files.tables.cases import Cases, Key
-from fuzzyepi.files.tables.coded import Codes, grouped, together
+from fuzzyepi.files.tables.coded import Codes, count_distinct, grouped, together
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import is_total, is_unknown
 from fuzzyepi.files.tables.numerals import is_missing, text_of
@@ -166,9 +166,7 @@ def _sort_rows(grid: Grid, main: int, measured: Sequence[int]) -> tuple[Grid, Co
 
 
 def _check_distinct(grid: Grid, column: int, slots: Codes) -> None:
-    taken = np.zeros(slots.max() + 1, bool)
-    taken[slots] = True
-    if np.count_nonzero(taken) == len(slots):
+    if count_distinct(slots) == len(slots):
         return
     codes, firsts = grouped(slots)
     second = int(np.argmax(firsts[codes] != np.arange(len(slots))))

@@ -10,7 +10,7 @@ import numpy as np
 from fuzzyepi.arrays import Floats
 from fuzzyepi.dates import Calendar
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.tables.coded import Codes, grouped
+from fuzzyepi.files.tables.coded import Codes, count_distinct
 from fuzzyepi.files.tables.periods import Period, day_number, full_year
 from fuzzyepi.files.tables.times import weeks
 
@@ -104,7 +104,7 @@ def _date_axis(
         remarks.append(f"Dates have the {ORDERS[order]}.")
     if np.any(days % 1):
         whole = days.astype(int)
-        if len(grouped(whole[listing.at], listing.series).firsts) == len(listing.at):
+        if count_distinct(whole[listing.at], listing.series) == len(listing.at):
             days = whole.astype(float)
             remarks.append("No day has two rows, so the time of day is left aside.")
     origin = datetime.date.fromordinal(int(min(found))).isoformat()

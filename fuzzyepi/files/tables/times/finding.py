@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyepi.errors import InputError, quoted
-from fuzzyepi.files.tables.coded import grouped
+from fuzzyepi.files.tables.coded import count_distinct
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.labels import fold, words
 from fuzzyepi.files.tables.numerals import readings, text_of
@@ -108,7 +108,7 @@ def _finest(grid: Grid, written: dict[int, Period]) -> int:
         return plain[0]
     for rival in rivals:  # the first and the last day of each week are the same axis
         one, other = grid.columns[first].groups, grid.columns[rival].groups
-        if not len(grouped(one.codes, other.codes).firsts) == len(one.firsts) == len(other.firsts):
+        if not count_distinct(one.codes, other.codes) == len(one.firsts) == len(other.firsts):
             raise InputError(
                 f"{grid.name}: both {quoted(grid.header[first])} and {quoted(grid.header[rival])} "
                 "hold times; choose one with --time COLUMN"
