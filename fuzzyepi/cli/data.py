@@ -72,7 +72,8 @@ Cumulative = Annotated[bool, typer.Option("--cumulative", help="The series are r
 def data(
     context: typer.Context,
     file: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="A table: CSV, TSV, xlsx, xls or ods.")
+        list[str],
+        typer.Argument(metavar="FILE", help="A table: CSV, TSV, xlsx, xls or ods; or several."),
     ],
     series: SeriesLabel = None,
     where: Where = None,

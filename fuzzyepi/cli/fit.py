@@ -52,7 +52,8 @@ def fit(
         str, typer.Argument(metavar="SCENARIO", help="A scenario or example; alone, a saved fit.")
     ],
     data: Annotated[
-        list[str] | None, typer.Argument(metavar="DATA...", help="A table of cases.")
+        list[str] | None,
+        typer.Argument(metavar="DATA", help="A table of cases, or several to --join."),
     ] = None,
     observe: flags.Observe = None,
     likelihood: flags.Likelihood = None,

@@ -24,12 +24,12 @@ def about_data(study: Study, best: Floats) -> Iterator[str]:
     for label in data.falling:
         yield f"{quoted(label)} falls too far to be a running total; leave out --cumulative"
     for series, row in np.argwhere(study.corrections)[:1]:
-        more = study.corrections.sum() - 1
+        count = study.corrections.sum()
+        more = f", like the {count - 1} other negative counts" if count > 1 else ""
         yield (
             f"{quoted(data.labels[series])} is {data.values[series, row]:g} at "
-            f"{study.alignment.row(data.times[row])}, which is taken for a correction and left out"
-            + f", like {more} more negative counts"
-            * bool(more)
+            f"{study.alignment.row(data.times[row])}, which is taken for a correction and left "
+            f"out{more}"
         )
     sharing = [
         label for label, key in zip(data.labels, study.observer.reporting, strict=True) if not key
@@ -68,7 +68,7 @@ def _about_start(study: Study, best: Floats) -> Iterator[str]:
         seen = data.values[skipped]
         if np.abs(study.predict(best, skipped) - seen).sum() <= 0.3 * np.abs(seen).sum():
             return  # the rows that were left out bear the early start out
-    day = study.clock.calendar.days(first)[0] if study.clock.calendar else f"{first:.10g}"
+    day = alignment.typed(study.times.min() if alignment.calendar else first)
     yield (
         f"--since leaves rows out, but the scenario still starts at {alignment.when(start)}, and "
         f"its curve misses those rows; if the outbreak began later, add --origin {day}, or fit "

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from fuzzyepi.arrays import Floats
+from fuzzyepi.fitting.data.observer import ORIGIN
 from fuzzyepi.fitting.data_doubts import about_data
 from fuzzyepi.fitting.likelihoods import Poisson
 from fuzzyepi.fitting.study import Study
@@ -39,7 +40,11 @@ def _about_inputs(
     places = study.cube.places(best)
     for index, (name, number) in enumerate(study.inputs.items()):
         label = f"initial {name}" if name in study.problem.compartments else name
-        low, high = number.support
+        start = name == ORIGIN and study.alignment.starts is not None
+        low, high, found = (
+            study.alignment.when(float(f"{x:g}")) if start else f"{x:g}"
+            for x in (*number.support, best[index])
+        )
         reaches_low, reaches_high = lower[index] < ON_EDGE, upper[index] > 1 - ON_EDGE
         if not np.isnan(twins[index]):
             yield (
@@ -50,18 +55,18 @@ def _about_inputs(
         elif reaches_low and reaches_high:
             yield (
                 f"the data cannot pin down {label}: its 95% interval is its whole support, "
-                f"{low:g} to {high:g}; make it crisp, or observe something more"
+                f"{low} to {high}; make it crisp, or observe something more"
             )
         elif not ON_EDGE < places[index] < 1 - ON_EDGE:
             yield (
-                f"the best {label} lies on the edge of its support, at {best[index]:g}; widen "
+                f"the best {label} lies on the edge of its support, at {found}; widen "
                 "the support unless that is a natural limit"
             )
         elif reaches_low or reaches_high:
             side, edge = ("below", low) if reaches_low else ("above", high)
             yield (
                 f"the data cannot pin down {label} from {side}: its 95% interval ends only at "
-                f"the edge of its support, {edge:g}"
+                f"the edge of its support, {edge}"
             )
 
 

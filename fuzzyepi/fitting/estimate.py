@@ -53,12 +53,9 @@ def estimate(study: Study) -> Estimate:
         below = levenberg_marquardt(surface, ends, to_beat=optima.misfit[0])
         deeper = below.misfit.min() < optima.misfit[0] - SAME_MISFIT
         optima = optima.joined(below)
-        beyond = _at_far_edges(ranges)
-        beyond = (
-            beyond[surface.misfit(beyond) <= optima.misfit[0] + rises[1]] if len(beyond) else beyond
-        )
-        if len(beyond):
-            optima = optima.joined(levenberg_marquardt(surface, beyond))
+        for beyond in _at_far_edges(ranges):
+            if surface.misfit(beyond[None])[0] <= optima.misfit[0] + rises[1]:
+                optima = optima.joined(levenberg_marquardt(surface, beyond[None]))
         inside = optima.places[optima.misfit <= optima.misfit[0] + rises[0]]
         wider = np.any((inside < ranges.lower[0] - 0.1) | (inside > ranges.upper[0] + 0.1))
         if not (deeper or wider):

@@ -30,15 +30,9 @@ def caption(study: Study, best: Floats, statistics: Mapping[str, float]) -> str:
 def _about_time(study: Study, best: Floats) -> Iterator[str]:
     data, alignment, unit = study.data, study.alignment, study.clock.model_unit
     rates = f"Rates are per {unit}, and the" if unit else "The"
-    start = alignment.when(
-        float(f"{study.start(best):.6g}" if alignment.starts else study.start(best))
-    )
-    counted_from = (
-        f", counted from {data.origin}"
-        if data.unit == "day" and data.origin and study.start(best)
-        else ""
-    )
-    yield f"{rates} model starts at {data.unit or 'time'} {start}{counted_from}."
+    start = round(study.start(best), 2) if alignment.starts else study.start(best)
+    days = f", counted from {data.origin}" if start and data.unit == "day" and data.origin else ""
+    yield f"{rates} model starts at {data.unit or 'time'} {alignment.when(start)}{days}."
     if alignment.starts and Trait.TIME_VARYING in study.problem.dynamics.traits:
         yield "That start is fitted, and the scenario's t moves with it."
     if (periods := alignment.periods) is not None:
@@ -82,11 +76,7 @@ def overview(study: Study, result: Mapping[str, Any]) -> Table:
     peak_times = {peak["time"]["name"] for peak in result.get("peaks", {}).values()}
     for name, values in figures.items():
         at_start = name == R0 and result["r0"] and result["r0"]["at_start"]
-        add(
-            R0_AT_START if at_start else name,
-            values[0],
-            *(f"{x:.6g}" for x in values[1:]),
-        )
+        add(R0_AT_START if at_start else name, values[0], *(f"{x:.6g}" for x in values[1:]))
         if name in peak_times:
             values = [clock.to_table(time) for time in values]
         elif name != ORIGIN or not study.alignment.starts:

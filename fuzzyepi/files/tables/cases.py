@@ -28,6 +28,10 @@ def time_label(unit: str, origin: str) -> str:
     return f"{unit} of {origin}" if origin else unit or "time"
 
 
+def with_date(time: float, calendar: Calendar | None) -> str:
+    return f"{time:.10g}" + (f" ({calendar.days(time)[0]})" if calendar else "")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Cases(Result):
     """The series of a table: `cases["Belém"]` has a value for each of `cases.times`.
@@ -128,7 +132,7 @@ class Cases(Result):
         return replace(self, _keys=tuple(keys))
 
     def _when(self, time: float) -> str:
-        return f"{time:.10g}" + (f" ({self._calendar.days(time)[0]})" if self._calendar else "")
+        return with_date(time, self._calendar)
 
     def _table(self) -> Table:
         # A year that only a title gives is no part of the data.

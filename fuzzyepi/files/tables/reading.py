@@ -12,7 +12,7 @@ from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.files.tables.grid import Grid, read_grid
 from fuzzyepi.files.tables.preparing.joining import joined, years_in
 from fuzzyepi.files.tables.preparing.patients import counted, refuse_a_list, without_clock
-from fuzzyepi.files.tables.preparing.rows import Where, conditions, rows_where
+from fuzzyepi.files.tables.preparing.rows import Where, as_texts, conditions, rows_where
 from fuzzyepi.files.tables.preparing.running_totals import differenced
 from fuzzyepi.files.tables.preparing.sums import added
 from fuzzyepi.files.tables.shapes import long_cases, wide_cases
@@ -106,17 +106,18 @@ def read_cases(
             refuse_a_list(grid)
         return None
 
-    grids = [
-        rows_where(read_grid(source, decimal, sheet, header, encoding, pick), wanted)
-        for source in _sources(path, join)
-    ]
+    sources = _sources(path, join)
+    grids = rows_where(
+        (read_grid(s, decimal, sheet, header, encoding, pick) for s in sources), wanted
+    )
     if count is not None:
         cases = counted(grids, count, per, hints)
     else:
         tables = [_series_of(grid, time, hints) for grid in grids]
-        cases = joined(tables, hints) if join else _with_join_advice(tables[0])
-    labels = [series] if isinstance(series, str | int) else list(series or ())
-    if labels := [str(label) for label in labels]:
+        cases = (
+            joined(tables, hints, alone=len(sources) == 1) if join else _with_join_advice(tables[0])
+        )
+    if labels := [] if series is None else as_texts(series):
         cases = cases._subset(cases._named(labels, every=sum))
     if sum and count is None:
         named = labels or [value for values in wanted.values() for value in values if value]

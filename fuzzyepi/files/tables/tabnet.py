@@ -11,6 +11,8 @@ from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.files.tables.grid import Grid
 from fuzzyepi.files.tables.numerals import text_of
 
+LEAVES_OUT = "TabNet leaves out"
+
 
 def check_totals(
     grid: Grid, labels: Sequence[str], values: Floats, unknown: Floats, stated: Floats
@@ -46,7 +48,7 @@ def with_zeros(cases: Cases) -> Cases:
     values = np.zeros((len(cases), len(times)))
     values[:, kept] = cases.values
     absent = listed(f"{time:g}" for time in times[~kept])
-    remark = f"TabNet leaves out {cases.unit}s without cases, so these are zero: {absent}."
+    remark = f"{LEAVES_OUT} {cases.unit}s without cases, so these are zero: {absent}."
     return replace(
         cases, times=times, values=values, _remarks=(*cases._remarks, remark), _filled=None
     )

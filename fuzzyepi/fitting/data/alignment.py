@@ -4,7 +4,9 @@ import numpy as np
 
 from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.dates import Calendar, is_date, time_of
-from fuzzyepi.errors import InputError, located
+from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.files.tables.advice import rerun
+from fuzzyepi.files.tables.cases import with_date
 from fuzzyepi.fitting.data.clock import Clock, moved
 from fuzzyepi.fitting.data.observations import Observations
 from fuzzyepi.fitting.data.periods import Periods, counted_step
@@ -72,22 +74,29 @@ class Alignment:
 
     def when(self, time: float) -> str:
         """An instant of the table's time, with its date."""
-        calendar = self.clock.calendar
-        return f"{time:.10g}" + (f" ({calendar.days(time)[0]})" if calendar else "")
+        return with_date(time, self.clock.calendar)
 
     def row(self, time: float) -> str:
         """A row's time, with its date."""
-        return f"{time:.10g}" + (f" ({self.calendar.days(time)[0]})" if self.calendar else "")
+        return with_date(time, self.calendar)
+
+    def typed(self, time: float) -> str:
+        """A row's time as a flag takes it."""
+        return self.calendar.days(time)[0] if self.calendar else f"{time:.10g}"
 
     def _check_used(self) -> None:
         data = self._data
         for label, used, values in zip(data.labels, self.used, data.values, strict=True):
             if not used.any():
                 known = data.times[~np.isnan(values)]
-                ends = known[[0, -1]] if len(known) else ()
-                shown = self.calendar.days(ends) if self.calendar else [f"{t:.10g}" for t in ends]
-                span = "; it has them from {} to {}".format(*shown) if shown else ""
-                raise InputError(f"{label!r} has no values in the times that are fitted{span}")
+                span = (
+                    f"; it has them from {self.typed(known[0])} to {self.typed(known[-1])}"
+                    if len(known)
+                    else ""
+                )
+                raise InputError(
+                    f"{quoted(label)} has no values in the times that are fitted{span}"
+                )
 
     def _time(self, name: str, given: Time | None, otherwise: float = np.nan) -> float:
         if given is None:
@@ -182,11 +191,14 @@ class Alignment:
         start, end = self.clock.origin, self.clock.to_table(self._problem.times[-1])
         first = self._data.times[self.used.any(axis=0)][0]
         if not start <= first <= end:
+            later, origin = (
+                "leave out early rows with --since TIME, " * (first < start),
+                self.typed(first),
+            )
             raise InputError(
-                f"the data begin at {self.when(first)}, but the scenario runs from "
-                f"{self.when(start)} to {self.when(end)}; change its times, leave out early rows "
-                f"with --since TIME, or give the table's time of its start, as in --origin "
-                f"{first:.10g}"
+                f"the data begin at {self.row(first)}, but the scenario runs from "
+                f"{self.when(start)} to {self.when(end)}; change its times, {later}or give the "
+                f"table's time of its start, as in --origin {origin}{rerun('--origin', origin)}"
             )
         if (begin := self.begins[self.used].min()) < start - 1e-9 * (end - start):
             raise InputError(

@@ -239,6 +239,8 @@ def test_yearly_files_are_joined(table, cli):
     cases = fe.read_cases([new, old], join=True)
     assert (cases.origin, cases.times.tolist()) == ("2019", [50, 51, 52, 53, 54, 55])
     assert series(cases) == {"Alto": [1, 2, 0, 0, 5, 6], "BAIXO": [3, 4, 0, 0, 0, 0]}
+    with pytest.warns(fe.FuzzyEpiWarning, match=r"b\.csv: no row has 'baixo'"):
+        assert series(fe.read_cases([old, new], join=True, where="Mun=baixo")) == {"BAIXO": [3, 4]}
     assert cli("data", old, new).err.endswith("--join\n")
     assert cli("data", old, new, "--join").out.startswith("2 series at 6 times")
 

@@ -13,6 +13,7 @@ from fuzzyepi.errors import InputError, listed, quoted, warn
 from fuzzyepi.files.tables.cases import Cases, Key
 from fuzzyepi.files.tables.labels import fold, is_total, is_unknown
 from fuzzyepi.files.tables.numerals import readings
+from fuzzyepi.files.tables.tabnet import LEAVES_OUT
 from fuzzyepi.files.tables.times import weeks
 from fuzzyepi.files.tables.times.axis import TITLE_YEAR, Hints, weeks_remark
 from fuzzyepi.files.tables.times.cells import is_year
@@ -51,18 +52,15 @@ def _split_year(name: str) -> tuple[int, str] | None:
     """The year in 2019, 2019*, casos_2019 or "Alto / 2019", and the rest of the name."""
     parts = name.split(" / ")
     for index, part in reversed(list(enumerate(parts))):
-        whole = [x for x in readings(part) if x is not None and is_year(x)]
-        inside = _YEAR.search(part)
-        if whole or inside:
-            rest = _YEAR.sub("", part, 1).strip(" *_-") if inside and not whole else ""
-            parts[index] = rest
-            return int(whole[0] if whole or not inside else inside[0]), " / ".join(
-                filter(None, parts)
-            )
+        part = next((f"{x:g}" for x in readings(part) if x is not None and is_year(x)), part)
+        if year := _YEAR.search(part):
+            parts[index] = _YEAR.sub("", part, 1).strip(" *_-")
+            return int(year[0]), " / ".join(filter(None, parts))
     return None
 
 
-def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
+def joined(tables: Sequence[Cases], hints: Hints, alone: bool) -> Cases:
+    """A table that was given `alone` must be one of years."""
     first, source = tables[0], ", ".join(table.source for table in tables)
     for table in tables:
         if table.unit != first.unit:
@@ -70,50 +68,51 @@ def joined(tables: Sequence[Cases], hints: Hints) -> Cases:
                 f"{table.source}: counts in {table.unit or 'number'}s, but {first.source} in "
                 f"{first.unit or 'number'}s; only tables with one kind of time can be joined"
             )
-    pieces = [piece for table in tables for piece in _pieces(table, alone=len(tables) == 1)]
-    remarks = [
-        r for table in tables for r in table._remarks if not r.startswith((TITLE_YEAR, "TabNet"))
-    ]
+    pieces = [piece for table in tables for piece in _pieces(table, alone)]
+    years = {piece.year for piece in pieces if piece.year}
+    outdated = TITLE_YEAR, LEAVES_OUT  # these speak of one table's own times
+    remarks = [r for table in tables for r in table._remarks if not r.startswith(outdated)]
+    omitting = all(table._omits_zeros for table in tables)
     system = hints.weeks or weeks.fitting_system(
         weeks.BRAZIL, {p.year for p in pieces if p.year and np.nansum(p.values[:, p.times == 53])}
     )
-    omitting = all(table._omits_zeros for table in tables)
-    if first.unit == "week" and any(piece.year for piece in pieces):
+    if first.unit == "week" and years:
         named = weeks.BRAZIL if omitting else None
         remarks.append(weeks_remark(system, hints._replace(named_weeks=named)))
         pieces = [_within_year(piece, system) for piece in pieces]
     pieces, origin, calendar = _on_one_axis(pieces, first.unit, system)
 
     times = np.unique(np.concatenate([piece.times for piece in pieces]))
-    years = {piece.year for piece in pieces if piece.year}
-    if omitting and len(tables) > 1 and len(years) > max(years, default=0) - min(years, default=0):
-        times = np.arange(times[0], times[-1] + 1)
+    if omitting:
+        remarks.append(f"{LEAVES_OUT} {first.unit}s and places without cases, so they are zero.")
+        if len(tables) > 1 and years and len(years) > max(years) - min(years):
+            times = np.arange(times[0], times[-1] + 1)
+    keys, values = _merged(pieces, times, calendar, absent=0 if omitting else np.nan)
+    remarks.append(f"{len(pieces)} {'years' if years else 'tables'} are joined.")
+    parents = {name: parent for table in tables for name, parent in table._parents.items()}
+    said = tuple(dict.fromkeys(remarks))
+    return Cases(times, values, first.unit, origin, source, keys, parents, said, calendar)
+
+
+def _merged(
+    pieces: list[_Piece], times: Floats, calendar: Calendar | None, absent: float
+) -> tuple[tuple[Key, ...], Floats]:
+    """All series at all times, with `absent` where no piece has a cell."""
     rows = _rows(pieces)
     values = np.full((len(rows), len(times)), np.nan)
     given = np.zeros(values.shape, bool)
     for piece in pieces:
-        at = np.ix_(
-            np.array([rows[_folded(key)][0] for key in piece.keys]),
-            np.searchsorted(times, piece.times),
-        )
-        clash = ~np.isnan(values[at]) & ~np.isnan(piece.values) & (values[at] != piece.values)
-        for _, time in np.argwhere(clash)[:1]:
+        own = np.array([rows[_folded(key)][0] for key in piece.keys])
+        at = np.ix_(own, np.searchsorted(times, piece.times))
+        for _, time in np.argwhere(np.abs(values[at] - piece.values) > 0)[:1]:
             day = calendar.days(piece.times[time])[0] if calendar else f"{piece.times[time]:g}"
             raise InputError(
                 f"{piece.table.source}: has another value for {day} than an earlier table or row; "
                 "remove it from one of them"
             )
-        values[at], given[at] = np.where(np.isnan(piece.values), values[at], piece.values), True
-    if omitting and (not given.all() or any("TabNet" in r for t in tables for r in t._remarks)):
-        values[~given] = 0
-        remarks.append(
-            f"TabNet leaves out {first.unit}s and places without cases, so they are zero."
-        )
-    remarks.append(f"{len(pieces)} {'years' if years else 'tables'} are joined.")
-    parents = {name: parent for table in tables for name, parent in table._parents.items()}
-    keys = tuple(key if any(key) else ("", "cases") for _, key in rows.values())
-    said = tuple(dict.fromkeys(remarks))
-    return Cases(times, values, first.unit, origin, source, keys, parents, said, calendar)
+        values[at], given[at] = np.fmax(values[at], piece.values), True
+    values[~given] = absent
+    return tuple(key if any(key) else ("", "cases") for _, key in rows.values()), values
 
 
 def _pieces(table: Cases, alone: bool) -> Iterator[_Piece]:
@@ -141,9 +140,12 @@ def _pieces(table: Cases, alone: bool) -> Iterator[_Piece]:
 
 def _within_year(piece: _Piece, system: str) -> _Piece:
     """Without the week 53 that a table has for all its years, though few of them do."""
-    if piece.year is None or weeks.weeks_in(piece.year, system) == 53 or piece.times[0] > 53:
-        return piece
-    if piece.times[-1] > 53:  # a season that goes round the year has no week 53 of its own
+    if piece.year and piece.times[-1] > 53:
+        raise InputError(
+            f"{piece.table.source}: its weeks go on into the next year, so the year of each is "
+            "unclear; write them with their years, as in 2024-W01"
+        )
+    if piece.year is None or weeks.weeks_in(piece.year, system) == 53:
         return piece
     extra = piece.times == 53
     if lost := np.nanmax(piece.values[:, extra], initial=0):
