@@ -35,7 +35,7 @@ def count_distinct(first: Codes, *others: Codes) -> int:
     keys = _combined(first, *others)
     taken = np.zeros(keys.max(initial=0) + 1, bool)
     taken[keys] = True
-    return np.count_nonzero(taken)
+    return int(np.count_nonzero(taken))
 
 
 def _combined(keys: Codes, *others: Codes) -> Codes:

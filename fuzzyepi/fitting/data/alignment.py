@@ -191,10 +191,8 @@ class Alignment:
         start, end = self.clock.origin, self.clock.to_table(self._problem.times[-1])
         first = self._data.times[self.used.any(axis=0)][0]
         if not start <= first <= end:
-            later, origin = (
-                "leave out early rows with --since TIME, " * (first < start),
-                self.typed(first),
-            )
+            later = "leave out early rows with --since TIME, " if first < start else ""
+            origin = self.typed(first)
             raise InputError(
                 f"the data begin at {self.row(first)}, but the scenario runs from "
                 f"{self.when(start)} to {self.when(end)}; change its times, {later}or give the "
