@@ -45,12 +45,9 @@ def _about_rows(study: Study) -> Iterator[str]:
     alignment, data = study.alignment, study.data
     if alignment.calendar or len(study.times) < study.used.size:
         first, last = (alignment.row(time) for time in (study.times.min(), study.times.max()))
-        early, late = alignment.left_out
-        beyond = [f"{early} before the scenario's start"] * bool(early)
-        beyond += [f"{late} after its end" if early else f"{late} after the scenario's end"] * bool(
-            late
-        )
-        left = f"; {' and '.join(beyond)} are left out" if beyond else ""
+        sides = zip(alignment.left_out, ("before the start", "after the end"), strict=True)
+        beyond = " and ".join(f"{count} {side}" for count, side in sides if count)
+        left = f"; {beyond} are left out" if beyond else ""
         yield f"The rows from {first} to {last} are fitted{left}."
     if data.netted:
         yield f"Corrections of the totals ({data.netted}) are netted against the cases before them."

@@ -78,8 +78,8 @@ def test_a_season_is_chosen_by_dates(table):
     longer = {key: [*table[key], *other[key]], "n": [*WEEKLY, 900, 700, 5]}
     by_flags = scenario(unit="day").fit(longer, "new(I)", origin="2024-01-07", until=dates([84])[0])
     by_scenario = scenario(dates([0, 90])).fit(longer, "new(I)")
-    assert is_right(by_flags) and "2 before the scenario's start are left out" in str(by_flags)
-    assert is_right(by_scenario) and "and 1 after its end" in str(by_scenario)
+    assert is_right(by_flags) and "2 before the start are left out" in str(by_flags)
+    assert is_right(by_scenario) and "and 1 after the end" in str(by_scenario)
     assert by_scenario.residuals()["date"].tolist() == BY_DATE["date"].astype(str).tolist()
     assert by_flags.peak_time("I", [1]).to_dataframe()["lower_date"][0] == "2024-03-20"
 
