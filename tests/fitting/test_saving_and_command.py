@@ -54,7 +54,7 @@ def test_every_form_of_model_is_saved(model, counts, fitted, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "upgrade fuzzyepi"),
+        ('"format": 2', '"format": 3', "upgrade fuzzyepi"),
         ('"kind"', '"sort"', "is not a saved fit"),
         ('"N": 1000.0', '"N": 900', "was changed"),
         ('"until": null', '"until": 9', "was changed"),
@@ -111,7 +111,7 @@ def test_the_command_refuses_before_it_works(cli, outbreak_file, cases_file):
         (("--observe", "I=ill", "--values", cases_file), "--values cannot be used without --each"),
         (("--observe", "I", "--each", "--save", "x.json"), "--save cannot be used with --each"),
         (("--observe", "I=ill", "--csv", cases_file), "already uses this file"),
-        (("--observe", "I=ill", "--json", "--forecast", "-"), "already uses standard output"),
+        (("--observe", "I=ill", "--json", "--forecast", "-"), "both need standard output"),
     ]:
         outcome = cli("fit", outbreak_file, cases_file, *flags)
         assert (outcome.status, outcome.out) == (2, "") and message in outcome.err

@@ -1,10 +1,8 @@
-"""The rows of Excel workbooks and of tables held in memory."""
+"""The rows of workbooks: xlsx by openpyxl, which also shows formulas; xls and ods by calamine."""
 
 import datetime
 import io
-import math
-import numbers
-import unicodedata
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -13,102 +11,134 @@ from typing import Any
 
 from fuzzyepi.errors import InputError
 from fuzzyepi.files.tables.numerals import Cell
-from fuzzyepi.files.tables.rows import Row, check_size, tidy
+from fuzzyepi.files.tables.rows import Row, as_cell, check_size
 from fuzzyepi.files.text import MEGABYTE
 
 _MAX_UNPACKED = 400 * MEGABYTE
+_XLS, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00"  # the record Date1904, switched on
 
 
-def is_workbook(data: bytes, name: str) -> bool:
-    """Whether the bytes are those of an xlsx file. Other spreadsheets are refused."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name}: is an old .xls or a locked workbook; save it as .xlsx or CSV")
-    return data.startswith(b"PK\x03\x04")
+def is_workbook(start: bytes, name: str) -> bool:
+    """Whether a file that starts so is a workbook. A compressed table is refused."""
+    if start.startswith((b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ")):
+        raise InputError(f"{name}: is compressed; unpack it first")
+    return start.startswith((_XLS, _ZIP))
 
 
 class Workbook:
-    """The sheets of an xlsx file, read on demand."""
+    """The sheets of a workbook, read on demand."""
 
     def __init__(self, data: bytes, name: str) -> None:
-        self._data, self._name = data, name
-        with self._reading():
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED:
-                    raise InputError(
-                        f"{name}: unpacks to more than the limit of "
-                        f"{_MAX_UNPACKED // MEGABYTE} MB; save the sheet as CSV"
-                    )
-            self._values = self._open(data_only=True)
-        self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
-        self.visible = [s.title for s in self._values.worksheets if s.sheet_state == "visible"]
+        with _reading(name):
+            self._book, self._name = _open(data, name), name
+        self.sheets, self.visible = self._book.sheets, self._book.visible
+        self.from_1904, self.stale = self._book.from_1904, self._book.stale
 
     def rows(self, title: str) -> list[Row]:
         """The rows of a sheet that hold anything."""
-        rows, count = [], 0
-        uncomputed: dict[tuple[int, int], list[Cell]] = {}
-        with self._reading():
-            for line, stored in enumerate(_stored_rows(self._values[title]), 1):
-                count += len(stored) + 1
-                check_size(count, self._name)
-                rows.append(Row(line, [_cell(cell.value) for cell in stored]))
-                for column, cell in enumerate(stored):
-                    if cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
-                        uncomputed[line, column] = rows[-1].cells
-            if uncomputed:  # a formula that was never calculated must not pass for an empty cell
-                for line, stored in enumerate(_stored_rows(self._open(data_only=False)[title]), 1):
-                    for column, cell in enumerate(stored):
-                        if cell.data_type == "f" and (line, column) in uncomputed:
-                            uncomputed[line, column][column] = str(cell.value)
+        with _reading(self._name):
+            rows = self._book.rows(title)
         return [row for row in rows if any(cell != "" for cell in row.cells)]
+
+
+def _open(data: bytes, name: str) -> "_Xlsx | _Calamine":
+    if data.startswith(_XLS):
+        return _Calamine(data, name)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.namelist()
+        if any(part.lower().endswith((".csv", ".tsv")) for part in parts):
+            raise InputError(f"{name}: is compressed; unpack it first")
+        if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED:
+            raise InputError(
+                f"{name}: unpacks to more than the limit of {_MAX_UNPACKED // MEGABYTE} MB; "
+                "save the sheet as CSV"
+            )
+        if "content.xml" in parts:
+            return _Calamine(data, name)
+        settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in parts else b""
+    return _Xlsx(data, name, bool(re.search(rb"fullCalcOnLoad=.(1|true)", settings)))
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles, which are not read
+            yield
+    except (InputError, MemoryError, KeyboardInterrupt):
+        raise
+    except BaseException:  # whatever the zip and XML parsers raise, and Rust's panics
+        raise InputError(
+            f"{name}: is damaged or locked, or is no xlsx, old .xls or ods workbook; save it as "
+            ".xlsx or CSV"
+        ) from None
+
+
+class _Calamine:
+    def __init__(self, data: bytes, name: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+        self._book, self._name = CalamineWorkbook.from_filelike(io.BytesIO(data)), name
+        self.sheets = self._book.sheet_names
+        shown = SheetVisibleEnum.Visible
+        self.visible = [
+            sheet.name for sheet in self._book.sheets_metadata if sheet.visible == shown
+        ]
+        self.from_1904 = data.startswith(_XLS) and _XLS_FROM_1904 in data[:8192]
+        self.stale: set[str] = set()
+
+    def rows(self, title: str) -> list[Row]:
+        sheet = self._book.get_sheet_by_name(title)
+        check_size((sheet.total_height + 1) * (sheet.total_width + 1), self._name)
+        stored = sheet.to_python(skip_empty_area=False)
+        return [Row(line, list(map(as_cell, cells))) for line, cells in enumerate(stored, 1)]
+
+
+class _Xlsx:
+    def __init__(self, data: bytes, name: str, recalculate: bool) -> None:
+        self._data, self._name, self._recalculate = data, name, recalculate
+        self._values = self._open(data_only=True)
+        self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.visible = [s.title for s in self._values.worksheets if s.sheet_state == "visible"]
+        self.from_1904 = self._values.epoch == datetime.datetime(1904, 1, 1)
+        self.stale: set[str] = set()
+        """The sheets with formulas whose values some program has stored without vouching."""
+
+    def rows(self, title: str) -> list[Row]:
+        rows, count, valueless = [], 0, set()
+        for line, stored in enumerate(_stored_rows(self._values[title]), 1):
+            count += len(stored) + 1
+            check_size(count, self._name)
+            rows.append(Row(line, [as_cell(cell.value) for cell in stored]))
+            for column, cell in enumerate(stored):
+                if cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
+                    valueless.add((line, column))
+        if valueless or self._recalculate:
+            self._show_uncalculated(title, rows, valueless)
+        return rows
+
+    def _show_uncalculated(self, title: str, rows: list[Row], valueless: set) -> None:
+        """A formula that was never calculated must not pass for an empty cell, or for zero."""
+        formulas: dict[tuple[int, int], Cell] = {
+            (line, column): str(getattr(cell.value, "text", cell.value))
+            for line, stored in enumerate(_stored_rows(self._open(data_only=False)[title]), 1)
+            for column, cell in enumerate(stored)
+            if cell.data_type == "f"
+        }
+        calculated = any(rows[line - 1].cells[column] for line, column in formulas)
+        if self._recalculate and calculated:
+            self.stale.add(title)
+        for (line, column), formula in formulas.items():
+            if (line, column) in valueless or (self._recalculate and not calculated):
+                rows[line - 1].cells[column] = formula
 
     def _open(self, data_only: bool) -> Any:
         import openpyxl
 
         return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only)
 
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-                yield
-        except (InputError, MemoryError):
-            raise
-        except Exception:  # openpyxl lets through whatever the zip and XML parsers raise
-            raise InputError(
-                f"{self._name}: is damaged, or not an .xlsx workbook; save it as .xlsx or CSV"
-            ) from None
-
 
 def _stored_rows(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
     return sheet.iter_rows()
-
-
-def frame_rows(columns: Any) -> list[Row]:
-    """The rows of a DataFrame, or of a mapping from names to columns, header first."""
-    import pandas as pd
-
-    try:
-        frame = pd.DataFrame(columns)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"expected a file name, a DataFrame or columns of equal length by name: {error}"
-        ) from None
-    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        frame = frame.reset_index(allow_duplicates=True)
-    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return [
-        Row(line, [_cell(value) for value in values])
-        for line, values in enumerate([list(frame.columns), *body], 1)
-    ]
-
-
-def _cell(value: object) -> Cell:
-    if value is None:
-        return ""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return float(value) if math.isfinite(value) else str(value)
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return tidy(unicodedata.normalize("NFC", str(value)))

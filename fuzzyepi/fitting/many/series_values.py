@@ -22,21 +22,20 @@ def values_by_series(
     columns: Mapping[str, str] | None,
     names: Collection[str],
     series: Sequence[str],
-    decimal: str | None = None,
+    **reading: Any,
 ) -> dict[str, dict[str, float] | str]:
     """For each series its values by name, or the reason why the table has none for it.
 
     `columns` gives the column of each name; by default columns that are called like one are used.
     """
-    grid = read_grid(source, decimal)
+    grid = read_grid(source, **reading)
     chosen = _chosen_columns(grid, columns, names)
-    rows = range(len(grid.lines))
     others = [column for column in range(len(grid.header)) if column not in chosen.values()]
     candidates = [c for c in others if is_code(grid, c) or not grid.is_numeric(c)]
-    naming = label_columns(grid, candidates, rows, [0] * len(rows)) or (candidates or others)[:1]
+    naming = label_columns(grid, candidates) or (candidates or others)[:1]
     if not naming:
         raise InputError(f"{grid.name}: has no column that names the series; add one")
-    labels = row_labels(grid, naming, rows)
+    labels = row_labels(grid, naming)
     numbers = {name: grid.numbers(column) for name, column in chosen.items()}
 
     found: dict[str, dict[str, float] | str] = {}
