@@ -21,6 +21,10 @@ class InputError(FuzzyEpiError, ValueError):
     """A file or an argument is wrong. Commands exit with status 2."""
 
 
+class NoTimesError(InputError):
+    """A table has no times. Where rows alone will do, the reader goes on without."""
+
+
 class ComputationError(FuzzyEpiError, RuntimeError):
     """The input is well formed, but has no trustworthy result. Commands exit with status 1."""
 

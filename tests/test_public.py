@@ -42,8 +42,10 @@ def results():
             explanation,
             explanation.fired[0],
         ),
+        fe.RuleBase.learn({"x": [0, 1, 2], "y": [0, 1, 4]}, "x", "y", terms=3).distances["fitted"],
         *(report, report.findings[0], report.gaps[0], cases),
-        amazon.fit(cases, {"cases": "cases"}),
+        fit := amazon.fit(cases, {"cases": "cases"}),
+        fit.prediction(fit.forecast([0.5])),
         amazon.fit_each(cases.select("cases"), "cases"),
         fe.estimate_from_trend(cases["cases"], cases["population"]),
     ]

@@ -179,11 +179,9 @@ class Network:
             jacobian([*self.problem.structure.rates.values()], self.names),
             links.copy(),
         )
-        start = self.problem.initial_states(self.problem.centre[None])[0]
         for source, rate in enumerate(self.problem.structure.rates.values()):
             targets = np.flatnonzero(links[source])
-            # Of two that gain alike, the one that holds more is no mere count of the other.
-            targets = targets[np.lexsort((-start[targets], ~self.is_read[targets]))]
+            targets = targets[np.argsort(~self.is_read[targets], kind="stable")]
             gains, losses = slopes[:, targets, source], -slopes[:, source, source]
             # What arrives at a rate of which the source knows nothing is shed by it, or counts it.
             own, paid = (

@@ -47,7 +47,10 @@ def _note(path: Any, use: str, clashes: tuple[str, ...]) -> None:
         return
     if uses.setdefault(identity, "") in clashes:
         if identity == STANDARD_OUTPUT:
-            raise InputError("two results both need standard output; give one of them a file name")
+            raise InputError(
+                "two results both need standard output: the command already uses standard output "
+                "for one, so give the other a file name"
+            )
         raise InputError(f"{path}: the command already uses this file; give another file name")
     uses[identity] = uses[identity] or use
 

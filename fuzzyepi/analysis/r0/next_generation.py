@@ -69,7 +69,8 @@ class NextGeneration:
         """The notes that do not come of holding the rates."""
         held = (
             f"the rates vary in time, so this is R0 at the start, with the rates of t = "
-            f"{problem.start:g}; R_eff follows them, and r0 --period takes rates that repeat"
+            f"{problem.start:g}; R_eff follows them, and the command r0 takes a --period for "
+            "rates that repeat"
         )
         self.notes = (*[held] * self.at_start, *self.doubts)
 

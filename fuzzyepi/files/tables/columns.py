@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import InputError, located, quoted
+from fuzzyepi.errors import InputError, NoTimesError, located, quoted
 from fuzzyepi.files.tables.grid import Grid, read_grid
 from fuzzyepi.files.tables.labels import Labels, is_total
 
@@ -74,9 +74,7 @@ def read_over_time(path: Any, column: str | None, usual: str, **options: Any) ->
 
     try:
         cases = read_cases(path, **options)
-    except InputError as error:
-        if "has no time axis" not in str(error):
-            raise
+    except NoTimesError:
         options.pop("dates", None)
         found, unit = read_columns(path, **options), "row"
         times = np.arange(len(next(iter(found.values()))), dtype=float)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from fuzzyepi.errors import InputError, checked_keywords, quoted, warn
+from fuzzyepi.errors import InputError, NoTimesError, checked_keywords, quoted, warn
 from fuzzyepi.files.tables import sense
 from fuzzyepi.files.tables.advice import rerun
 from fuzzyepi.files.tables.cases import Cases
@@ -149,7 +149,7 @@ def _series_of(grid: Grid, time: str | None, hints: Hints) -> Cases:
         found = found or first_column(grid)
     if found is None:
         only = f", and {quoted(grid.header[timed[0]])} is a single time" if timed else ""
-        raise InputError(
+        raise NoTimesError(
             f"{grid.name}: has no time axis: no column holds full dates, weeks or years{only}; "
             "export it by week or year, or name the column of times with --time COLUMN"
         )

@@ -1,4 +1,4 @@
-"""Rates that can only be called: a Python function, or a rule base in continuous time."""
+"""Rates that can only be called: a Python function that cannot be traced."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
