@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from fuzzyepi.arrays import Floats
 from fuzzyepi.fitting.data.observer import ORIGIN
 from fuzzyepi.fitting.record import R0, R0_AT_START, best_values, cut_rows
@@ -79,7 +81,7 @@ def overview(study: Study, result: Mapping[str, Any]) -> Table:
         elif name != ORIGIN or not study.alignment.starts:
             continue
         if clock.calendar:
-            add("  as a date", *clock.calendar.days(values))
+            add("  as a date", *clock.calendar.days(np.round(values, 2)))
         elif values != figures[name]:
             add("  in the table's time", *(f"{x:.6g}" for x in values))
     return Table(_HEADER, rows)

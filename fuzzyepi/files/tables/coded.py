@@ -150,7 +150,13 @@ class Column(Sequence[Cell]):
         numbers = {
             cell: both.point or both.comma or 0.0 for cell, both in read.items() if both.numeric
         }
-        codes, distinct = pd.factorize(self.numbers(numbers))
+        values = self.numbers(numbers)
+        low, high = values.min(initial=np.inf), values.max(initial=-np.inf)
+        if 0 <= high - low < len(values):  # whole numbers that lie close can index a table
+            offsets = values - low
+            if np.array_equal(whole := offsets.astype(np.int32), offsets):
+                return grouped(whole)
+        codes, distinct = pd.factorize(values)
         if codes.min(initial=0) < 0:
             return grouped(np.where(codes < 0, len(distinct) + self._codes, codes))
         firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))

@@ -1,5 +1,6 @@
 """Naming the series that the rows of a table belong to."""
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -40,7 +41,10 @@ def label_columns(grid: Grid, candidates: Iterable[int], timing: Sequence[int] =
     apart the rows that agree in the `timing` columns. Remarks and other text are thereby left out.
     """
 
-    def distinct(columns: Sequence[int]) -> int:
+    @functools.cache
+    def distinct(*columns: int) -> int:
+        if len(columns) == 1:
+            return len(grid.columns[columns[0]].groups.firsts)
         return count_distinct(*(grid.columns[c].groups.codes for c in columns)) if columns else 1
 
     candidates = [c for c in candidates if grid.columns[c].sample != [""]]
@@ -52,11 +56,11 @@ def label_columns(grid: Grid, candidates: Iterable[int], timing: Sequence[int] =
         chosen += shared[-1:]
     # A code for each place is part of its name; a number for each row is not.
     codes = [c for c in candidates if c not in named and is_code(grid, c)]
-    chosen += [c for c in codes if chosen and distinct([*chosen, c]) == distinct(chosen)][:1]
+    chosen += [c for c in codes if chosen and distinct(*chosen, c) == distinct(*chosen)][:1]
     others = [column for column in candidates if column not in chosen]
-    while others and (told_apart := distinct([*chosen, *timing])) < len(grid.lines):
-        best = max(others, key=lambda c: (distinct([*chosen, c, *timing]), -distinct([c])))
-        if distinct([*chosen, best, *timing]) == told_apart:
+    while others and (told_apart := distinct(*chosen, *timing)) < len(grid.lines):
+        best = max(others, key=lambda c: (distinct(*chosen, c, *timing), -distinct(c)))
+        if distinct(*chosen, best, *timing) == told_apart:
             break
         chosen.append(best)
         others.remove(best)
