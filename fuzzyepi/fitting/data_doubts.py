@@ -15,7 +15,7 @@ ADD_CUMULATIVE = "add --cumulative (in Python, cumulative=True in read_cases)"
 
 def about_data(study: Study, best: Floats) -> Iterator[str]:
     data, settings = study.data, study.settings
-    if data.opened is None:
+    if data.opened is None and not data.tallied:
         for series in np.flatnonzero(data.counted & like_running_totals(data.values, data.labels)):
             yield (
                 f"{quoted(data.labels[series])} hardly ever falls, but is fitted as new cases; if "
@@ -40,6 +40,7 @@ def about_data(study: Study, best: Floats) -> Iterator[str]:
             f"series only, give --reporting {sharing[0].split(' / ')[-1]}=VALUE"
         )
     yield from _about_first_row(study)
+    yield from _about_ends(study)
     yield from _about_start(study, best)
 
 
@@ -52,6 +53,22 @@ def _about_first_row(study: Study) -> Iterator[str]:
         yield (
             f"other series have a value at {data.times[0]:.10g}, the start, so each count is taken "
             "to cover the period after its time; say so with --covers after, or add --covers before"
+        )
+
+
+def _about_ends(study: Study) -> Iterator[str]:
+    """Totals are mostly given as of their dates, and a Saturday ends an epidemiological week."""
+    data, periods, settings = study.data, study.alignment.periods, study.settings
+    if data.unit != "day" or not data.calendar or settings.covers or settings.convention == 1:
+        return
+    if not (periods and periods.leading and periods.step and periods.step.mean_length > 1):
+        return
+    saturdays = np.is_busday(data.calendar.days(data.times), weekmask="Sat").all()
+    if saturdays or data.opened is not None:
+        yield (
+            f"each {'count' if data.opened is None else 'running total'} is taken to include "
+            f"{periods.step} that begins on its date; if the date is the period's last day, add "
+            "--covers before, and otherwise --covers after"
         )
 
 

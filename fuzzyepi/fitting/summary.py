@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.arrays import Floats
+from fuzzyepi.fitting.data.counters import is_new
 from fuzzyepi.fitting.data.observer import ORIGIN
 from fuzzyepi.fitting.record import R0, R0_AT_START, best_values, cut_rows
 from fuzzyepi.fitting.study import Study
@@ -40,7 +41,7 @@ def _about_time(study: Study, best: Floats) -> Iterator[str]:
     if (periods := alignment.periods) is not None:
         covered = f"{periods.step or 'the gap'} that {'begins' if periods.leading else 'ends'}"
         what = "count covers" if data.opened is None else "running total includes"
-        yield f"Each {what} {covered} at its time."
+        yield f"Each {what} {covered} {'with its day' if periods.lag else 'at its time'}."
 
 
 def _about_rows(study: Study) -> Iterator[str]:
@@ -89,5 +90,13 @@ def overview(study: Study, result: Mapping[str, Any]) -> Table:
 
 def notes(result: Mapping[str, Any]) -> list[str]:
     if result["r0"] is None:
-        return [f"There is no R0: {result['no_r0']}."]
-    return [f"Note: {note}." for note in result["r0"]["notes"]]
+        found = [f"There is no R0: {result['no_r0']}."]
+    else:
+        found = [f"Note: {note}." for note in result["r0"]["notes"]]
+    peaks = result.get("peaks", {})
+    if peaks and ORIGIN in result["best"]:
+        found.append("Note: with a fitted start, a peak's time counts from the table's time 0.")
+    return found + [
+        f"Note: the peak of {name} is over a period that slides, so it can pass every row."
+        for name in filter(is_new, peaks)
+    ]

@@ -68,8 +68,22 @@ def test_a_stock_at_the_start_is_no_count():
 
 
 def test_rows_dated_by_the_end_of_their_period():
-    fit = scenario().fit({"date": dates(range(7, 92, 7)), "n": WEEKLY}, "new(I)", covers="before")
+    fit = scenario().fit({"date": dates(range(6, 91, 7)), "n": WEEKLY}, "new(I)", covers="before")
     assert is_right(fit) and "(2024-01-07)" in str(fit)
+
+
+def test_dates_that_may_end_their_periods_are_asked_about():
+    saturdays = {"date": dates(range(6, 91, 7)), "n": WEEKLY}
+    totals = fe.read_cases(saturdays | {"n": np.cumsum(WEEKLY)}, cumulative=True)
+    for table in (saturdays, totals):
+        with pytest.warns(fe.FuzzyEpiWarning, match="--covers before"):
+            scenario().fit(table, "new(I)")
+        assert is_right(scenario().fit(table, "new(I)", covers="before", origin=FIRST))
+
+
+def test_ends_of_months_end_their_periods():
+    table = {"date": ["2024-01-31", "2024-02-29", "2024-03-31", "2024-04-30"]}
+    assert is_right(scenario().fit(table | {"n": onsets([0, 31, 60, 91, 121])}, "new(I)"))
 
 
 @pytest.mark.parametrize("table", [BY_DATE, BY_WEEK])
@@ -144,7 +158,7 @@ def test_running_totals_give_the_fit_of_their_differences():
         scenario().fit(totals, "new(I)")
     assert "add --cumulative" in str(doubts[0].message)
     totals["n"][[4, 5]] = NAN
-    fit = scenario().fit(fe.read_cases(totals, cumulative=True), "new(I)")
+    fit = scenario().fit(fe.read_cases(totals, cumulative=True), "new(I)", covers="after")
     assert is_right(fit) and fit.statistics["observations"] == 10
     drawn = fit.plot(forecast=fit.forecast([1])).collections[-1].get_offsets()
     assert drawn[3].tolist() == pytest.approx([42, WEEKLY[4:7].mean()])

@@ -52,6 +52,8 @@ class Cases(Result):
     _calendar: Calendar | None = None
     """The date on which the day, week or month of a time begins."""
     _omits_zeros: bool = False
+    _tallied: bool = False
+    """Whether the values were counted from a list of patients."""
     _totals: Floats | None = None
     """The running totals, if `values` are their differences."""
     _filled: Ints | None = None
@@ -187,6 +189,8 @@ class Cases(Result):
         return "" if even else f"The times are {gaps.min():g} to {gaps.max():g} apart."
 
     def _about_totals(self) -> Iterator[str]:
+        if self._tallied:
+            return
         if self._totals is None:
             how = rerun("--cumulative") or " (in Python, cumulative=True)."
             verdict = f"hardly ever fall. If they are running totals, add --cumulative{how}"

@@ -53,7 +53,7 @@ def label_columns(grid: Grid, candidates: Iterable[int], timing: Sequence[int] =
     # Of the names that all rows share, one serves if it is needed, but not a code.
     shared = [column for column in named if column not in chosen and not is_code(grid, column)]
     if all("" in grid.columns[column].written for column in chosen):
-        chosen += shared[-1:]
+        chosen += sorted(shared, key=lambda c: "regi" not in grid.header[c].casefold())[-1:]
     # A code for each place is part of its name; a number for each row is not.
     codes = [c for c in candidates if c not in named and is_code(grid, c)]
     chosen += [c for c in codes if chosen and distinct(*chosen, c) == distinct(*chosen)][:1]

@@ -52,7 +52,7 @@ class Alignment:
             origin = float(data.times[0]) if self.guessed else problem.start
         self.periods = self._periods(origin)
         self.begins, self.ends = self._windows()
-        if self.guessed and settings.covers is not None:
+        if self.guessed and (settings.covers is not None or (self.periods and self.periods.lag)):
             origin = min(origin, float(self.windows(data.times)[0].min()))
         self.clock = self._clock(origin)
         self.left_out = self._leave_out_beyond()
@@ -139,6 +139,9 @@ class Alignment:
         data, settings = self._data, self._settings
         if not data.counted.any():
             return None
+        step = counted_step(data, settings)
+        if self._dated_rows and (step is None or step.mean_length > 1) and self._dates_are_ends():
+            return Periods(step, leading=False, lag=int(not np.any(data.times % 1)))
         if settings.covers is not None:
             leading = settings.covers == AFTER
         elif settings.convention == 1:
@@ -154,7 +157,13 @@ class Alignment:
                 (data.times >= self.since) | (data.times == data.times[0])
             )
             leading = self.starts is None and (opening & data.filled).any()
-        return Periods(counted_step(data, settings), bool(leading))
+        return Periods(step, bool(leading))
+
+    def _dates_are_ends(self) -> bool:
+        data, settings = self._data, self._settings
+        if settings.covers is not None or settings.convention == 1 or data.calendar is None:
+            return settings.covers not in (None, AFTER)
+        return all(day.endswith("-01") for day in data.calendar.days(data.times + 1))
 
     def _windows(self) -> tuple[Floats, Floats]:
         data = self._data

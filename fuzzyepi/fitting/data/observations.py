@@ -38,6 +38,8 @@ class Observations(NamedTuple):
     """How many corrections of those totals were netted."""
     falling: tuple[str, ...] = ()
     """The series that were said to be running totals, but fall too far."""
+    tallied: bool = False
+    """Whether the counts are of a list of patients, and so surely no running totals."""
 
     @property
     def counted(self) -> Bools:
@@ -129,7 +131,7 @@ def _observations(cases: Cases, quantities: tuple[str, ...], rows: Sequence[int]
         quantities, labels, cases.times, values, cases.unit, cases.origin, first_day, filled
     )
     if cases._totals is None:
-        return data
+        return data._replace(tallied=cases._tallied)
     # What is not counted per period is observed by the table's own numbers.
     totals = cases._totals[rows]
     return data._replace(

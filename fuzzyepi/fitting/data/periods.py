@@ -38,10 +38,11 @@ class Step(NamedTuple):
 
 class Periods(NamedTuple):
     """Counts cover a `step`, or else the gaps between rows: those that follow each row if
-    `leading`, else those that lead up to it."""
+    `leading`, else those that lead up to it, and `lag` further to take in the row's own day."""
 
     step: Step | None
     leading: bool
+    lag: int = 0
 
     def windows(self, times: Floats) -> tuple[Floats, Floats]:
         """When the period of each row begins and ends."""
@@ -51,7 +52,7 @@ class Periods(NamedTuple):
             other = np.r_[times[1:], 2 * times[-1] - times[-2]]
         else:
             other = np.r_[2 * times[0] - times[1], times[:-1]]
-        return (times, other) if self.leading else (other, times)
+        return (times, other) if self.leading else (other + self.lag, times + self.lag)
 
     def between_totals(self, times: Floats, counts: Floats, opened: float) -> tuple[Floats, Floats]:
         """The same for the differences of running totals, each since the last that is known."""

@@ -66,7 +66,7 @@ def test_where_a_cell_is_empty(table):
         (TOWNS, {"where": "Alto"}, "expected COLUMN=VALUE"),
         (TOWNS, {"where": ["uf=SP", "city=Alto"]}, "no row has .* together"),
         (TOWNS, {"per": "week"}, "--per goes with --count"),
-        (TOWNS, {"join": True}, "--join takes a table of years"),
+        (TOWNS, {"join": True}, "--join takes a table of calendar years"),
         (TOWNS, {"cumulativ": True}, "did you mean 'cumulative'"),
         (TOWNS, {"series": "Alto", "sum": True}, "are different quantities"),
         (PROVINCES, {"series": "Baixo"}, "fits more than one series.*--sum"),
@@ -271,3 +271,26 @@ def test_real_tables(outside):
         found = fe.read_cases(path, where={"Country/Region": country}, sum=True, cumulative=True)
         assert_array_equal(found[country], totals.loc[country].astype(float).diff())
     assert fe.read_cases(folder / "malaria_who_estimates.csv")["Afghanistan"][-1] == 193232
+
+
+def test_a_total_that_collapses_is_named_and_a_slip_takes_nothing_back():
+    slip = {"t": range(6), "n": [100, 150, 200, 0, 300, 900]}
+    with pytest.warns(fe.FuzzyEpiWarning, match="falls from 200 to 0 at 3"):
+        assert_array_equal(fe.read_cases(slip, cumulative=True)["n"], [NAN, 50, 50, 0, 100, 600])
+
+
+def test_a_rising_count_of_patients_is_no_running_total():
+    days = [f"2024-03-{day:02}" for day in range(1, 11) for _ in range(day)]
+    cases = fe.read_cases({"onset": days}, count="onset")
+    assert cases["cases"].tolist() == list(range(1, 11)) and "cumulative" not in str(cases)
+
+
+def test_seasons_are_not_joined_as_if_they_were_years(table):
+    seasons = table("Temporada;Jan;Fev;Mar\n2022/2023;1;2;3\n2023/2024;7;8;9\n")
+    with pytest.raises(fe.InputError, match="calendar years"):
+        fe.read_cases(seasons, join=True)
+
+
+def test_a_country_is_not_named_after_its_region(table):
+    rows = "Date,Country,WHO_region,New_cases\n2020-03-01,Alto,AMRO,1\n2020-03-02,Alto,AMRO,2\n"
+    assert fe.read_cases(table(rows)).labels == ("Alto",)

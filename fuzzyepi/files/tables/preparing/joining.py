@@ -19,6 +19,7 @@ from fuzzyepi.files.tables.times.axis import TITLE_YEAR, Hints, weeks_remark
 from fuzzyepi.files.tables.times.cells import is_year
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_SEASON = re.compile(_YEAR.pattern + r"[/–-](?:19|20)?\d\d(?!\d)")
 
 
 class _Piece(NamedTuple):
@@ -37,6 +38,8 @@ def years_in(cases: Cases) -> dict[int, list[tuple[int, Key]]]:
     if cases.unit not in ("week", "month") or cases.origin:
         return found
     for row, (place, column) in enumerate(cases._keys):
+        if _SEASON.search(place) or _SEASON.search(column):  # no calendar year
+            return {}
         if is_unknown(place) or is_unknown(column):
             continue
         if split := _split_year(column):
@@ -123,8 +126,8 @@ def _pieces(table: Cases, alone: bool) -> Iterator[_Piece]:
         return
     if alone:
         raise InputError(
-            f"{table.source}: --join takes a table of years against weeks or months, or several "
-            f"files, but the series here are {listed(table.labels, 3)}; leave it out"
+            f"{table.source}: --join takes a table of calendar years against weeks or months, or "
+            f"several files, but the series here are {listed(table.labels, 3)}; leave it out"
         )
     named_year = None
     if table.unit in ("week", "month") and not table.origin:

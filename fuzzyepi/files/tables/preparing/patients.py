@@ -97,10 +97,10 @@ def counted(grids: Sequence[Grid], column: str, per: str | None, hints: Hints) -
         f"{counts.sum():,} rows are counted by {per}{first_day * (per == 'week')}.",
     ]
     if per != "day" and _starts(days.max(keepdims=True) + 1, per, hints) == every[-1]:
-        remarks.append(f"The last case is on {days.max()}, so its {per} may be incomplete.")
+        remarks.append(f"The last {per}, from {every[-1]}, may be incomplete.")
     times, calendar = (every - every[0]).astype(float), Calendar(every[0])
-    keys = (("", "cases"),)
-    return Cases(times, values, "day", str(every[0]), name, keys, {}, tuple(remarks), calendar)
+    keys, said = (("", "cases"),), tuple(remarks)
+    return Cases(times, values, "day", str(every[0]), name, keys, {}, said, calendar, _tallied=True)
 
 
 def _starts(days: np.ndarray, per: str, hints: Hints) -> np.ndarray:
