@@ -21,7 +21,7 @@ from fuzzyepi.cli.rules_options import (
     series_of,
     texts,
 )
-from fuzzyepi.errors import InputError
+from fuzzyepi.errors import InputError, listed, warn
 
 Start = Annotated[
     list[str] | None,
@@ -77,11 +77,21 @@ def simulate(
 
         scenario = open_classical(compare, encoding)
         shared = {name: x for name, x in start.items() if name in scenario.model.compartments}
-        scenario = scenario.with_values(shared)
+        original, scenario = scenario, scenario.with_values(shared)
         table = as_table(scenario)
+        before, total = (
+            float(each.columns(each.compartments)[:, 0].sum())
+            for each in (as_table(original) if shared else table, table)
+        )
+        left_out = [name for name in scenario.model.compartments if name not in shared]
+        if left_out and abs(total - before) > 1e-6 * abs(before):
+            warn(
+                f"this start makes N = {total:g}, but the scenario's is {before:g}; give "
+                f"{listed(left_out)} too, so that the compartments add up to the N that you mean"
+            )
         start = {k: x for k, x in start.items() if k in base.inputs or k not in shared}
         if any(re.search(r"\bN\b", text) for text in texts(derived).values()):
-            start.setdefault("N", float(table.columns(table.compartments)[:, 0].sum()))
+            start.setdefault("N", total)
         start = {k: float(table.source[k][0]) for k in base.inputs if k in table.names} | start
         dt = table.step() if dt is None else dt
         steps = len(scenario.times) - 1 if steps is None else steps

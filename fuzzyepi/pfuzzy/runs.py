@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyepi.arrays import Floats
-from fuzzyepi.errors import InputError, listed
+from fuzzyepi.errors import InputError, listed, warn
 from fuzzyepi.models.trajectory import Trajectory
 from fuzzyepi.pfuzzy.examples import as_table
 from fuzzyepi.results import Result, Summary, Table
@@ -67,6 +67,17 @@ class Run(Trajectory):
             population = float(np.sum(table.columns(table.compartments)[:, 0]))
         if one_number("population", population) <= 0:
             raise InputError(f"the population must be above zero, found {population:g}")
+        apart = [
+            (name, self[name][0], first)
+            for name, first in zip(names, values[:, 0], strict=True)
+            if name in table.compartments and abs(self[name][0] - first) > 1e-4 * population
+        ]
+        if apart and not hasattr(classical, "keys"):  # measurements need not start on the run
+            own, other = (", ".join(f"{x[0]}={x[k]:g}" for x in apart) for k in (1, 2))
+            warn(
+                f"the run starts at {own} but the classical model at {other}, and the distance "
+                f"includes that; give both one start, as in scenario.with_values({own})"
+            )
         return Comparison(self, dict(zip(names, values[:, :count], strict=True)), population)
 
     def _caption(self) -> str:

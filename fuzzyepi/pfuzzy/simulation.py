@@ -73,7 +73,13 @@ class Simulation:
         require_inputs(base, dict.fromkeys(given))
         used = [*self.start.uses, *names(*self.derived.values())]
         for name in given:
-            if name not in used or name in self.derived:
+            if name in self.derived:
+                raise InputError(
+                    f"{name} is derived, so it takes no initial value; leave it out, and if the "
+                    f"population is more than {' + '.join(self.system.states)}, give it with the "
+                    "start as N=VALUE"
+                )
+            if name not in used:
                 base.input_named(name)
         for name, expression in self.derived.items():
             known = {*given, *list(self.derived)[: list(self.derived).index(name)], "N", "pi", "t"}

@@ -146,6 +146,9 @@ def slope(samples):
     [
         ("town,x\nAlfa,0\nBeta,1\nGama,\n", "town,x,y\nAlfa,0,2\nBeta,1,8\nGama,nan,nan\n"),
         ("x,town\n,Alfa\n1,Beta\n", "x,town,y\nnan,Alfa,nan\n1,Beta,8\n"),
+        ("x\n0\n\n1\n\n1\n", "x,y\n0,2\nnan,nan\n1,8\nnan,nan\n1,8\n"),
+        ("x;z\n;\n0;1\n\n1;1\n;\n", "x,z,y\nnan,,nan\n0,1,2\nnan,,nan\n1,1,8\nnan,,nan\n"),
+        ('x;z\n0;"a\nb"\n;\n1;"c\nd"\n;\nFonte: nós\n', "x,z,y\n0,a b,2\nnan,,nan\n1,c d,8\n"),
         ("x\n0\n\n1\n1\n", "x,y\n0,2\nnan,nan\n1,8\n1,8\n"),
         (
             "Chuvas\ncódigo;town;y;X\n0012;=A1;-1,5;1\n0013;São José do Rio Preto;;\nFonte: nós\n",
@@ -211,6 +214,14 @@ def test_compare_from_a_start_with_recovered_people(cli):
     flags = ("--compare", "rulebases/classical/sirs.toml", "--derive", "R=N-S-I", "--json")
     found = json.loads(cli("rules", "simulate", "sirs-complete", "S=3", "I=1", "R=6", *flags).out)
     assert found["values"]["R"][0] == 6 and max(found["errors"].values()) < 0.05
+
+
+def test_a_start_that_changes_the_population(cli):
+    start = ("rules", "simulate", "sir-complete", "S=6", "I=0.5", "--derive", "R=N-S-I")
+    assert "as N=VALUE" in cli(*start, "R=3.5", "--steps", "3").err
+    compare = ("--compare", "rulebases/classical/sir.toml")
+    assert "N = 6.5, but the scenario's is 10; give R too" in cli(*start, *compare).err
+    assert not cli(*start, "R=3.5", *compare).err
 
 
 def test_learning_reports_its_error_on_unseen_runs(cli, tmp_path):

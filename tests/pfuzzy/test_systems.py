@@ -147,3 +147,12 @@ def test_an_envelope_never_drops_a_run_that_meets_a_gap():
     with pytest.warns(fe.FuzzyEpiWarning, match="held"):
         held = base.using(gap="hold").envelope({"x": "tri(0.6, 0.7, 0.7)"}, 3, alphas=[0])
     assert [bound[-1] for bound in held.cut("x", 0)] == pytest.approx([0.42, 0.49])
+
+
+def test_a_comparison_from_another_start_warns():
+    scenario = fe.load("rulebases/classical/sir.toml")
+    start = {"S": 6, "I": 0.5, "N": 10}
+    run = fe.load_rules("sir-complete").simulate(start, 100, dt=0.05, derived={"R": "N-S-I"})
+    with pytest.warns(fe.FuzzyEpiWarning, match=r"with_values\(S=6, I=0.5, R=3.5\)"):
+        run.compare(scenario)
+    assert run.compare(scenario.with_values(S=6, I=0.5, R=3.5)).error < 0.01

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -49,6 +50,13 @@ SPELLINGS = {
     "keyword columns": rows("R{n},se,{0},e,{1},então,{2}", ",,S,,I,,ΔI"),
     "grouped header": "Se,,Então\n" + ROWS,
     "sentences": rows("{n},Se S é {0} e I é {1} então ΔI é {2}.", "Regra,Texto"),
+    "numbered sentences": rows("{n}.;Se S é {0} e I é {1} então ΔI é {2}", "Nº;Regra"),
+    "arrows": MATRIX.replace("S \\ I", "I → / S ↓"),
+    "arrows first": MATRIX.replace("S \\ I", "→I ↓S"),
+    "one arrow": MATRIX.replace("S \\ I", "I / S ↓"),
+    "an arrow to the output": MATRIX.replace("S \\ I", "S \\ I → ΔI"),
+    "directions in words": MATRIX.replace("S \\ I", "I (colunas) / S (linhas)"),
+    "a legend": f"Regras para carga alta\n{MATRIX}Legenda: Baixa < Média < Alta\n",
     "sentences in cells": rows("Se,S é {0},e,I é {1},então,ΔI é {2}", "Regras"),
 }
 
@@ -103,6 +111,71 @@ def test_merged_cells_are_told_from_any(read):
     assert (
         read("S,I,ΔI\nAlta,Alta,Alta\n,Baixa,Baixa\n").rules[1] == "if I is Baixa then ΔI is Baixa"
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "ranges"),
+    [
+        (f"Regras\n{MATRIX}", ["A1:D1", "B3:D3", "C4:C5"]),
+        (MATRIX, ["B4:C4", "D2:D3"]),
+        (ROWS, ["A2:A4", "A5:A7", "A8:A10", "C2:C4", "C8:C9"]),
+        (SPELLINGS["numbered rows"], ["D2:D4", "E2:E10"]),
+        (SPELLINGS["name below"], ["B1:B2", "C1:C2", "D1:D2"]),
+        (SPELLINGS["sentences"], ["B2:F2", "B10:F11"]),
+    ],
+)
+def test_a_merged_cell_fills_its_range(tmp_path, text, ranges):
+    book = openpyxl.Workbook()
+    for line in text.splitlines():
+        book.active.append(line.split(","))
+    for cells in ranges:
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "t.xlsx")
+    assert fe.RuleBase(INPUTS, OUTPUTS, tmp_path / "t.xlsx").rules == BASE.rules
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (ROWS.replace("Alta,Alta,Média", "Alta;Alta;Média"), 10),
+        (ROWS.replace("Alta,Alta,Média", "Alta Atla Mdia"), 10),
+        (MATRIX.replace("Alta,Alta,Alta,Média", "Alta Alta Alta Média") + "Fonte: nós", 4),
+        (SPELLINGS["sentences"].replace("1,Se", "1,Quando"), 2),
+    ],
+)
+def test_a_skipped_line_with_terms_is_shown(read, text, line):
+    with pytest.warns(fe.FuzzyEpiWarning, match=f"line {line}: .* holds terms but is skipped"):
+        read(text)
+
+
+def test_a_merged_cell_of_an_ods_file(tmp_path):
+    cell = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
+    grid = [[cell.format("", text) for text in line.split(",")] for line in MATRIX.splitlines()]
+    grid[1][1] = cell.format(' table:number-columns-spanned="3"', "Baixa")
+    grid[1][2:] = ['<table:covered-table-cell table:number-columns-repeated="2"/>']
+    grid[2][2] = cell.format(' table:number-rows-spanned="2"', "Alta")
+    grid[3][2] = "<table:covered-table-cell/>"
+    body = "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in grid)
+    spaces = "".join(
+        f' xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    with zipfile.ZipFile(tmp_path / "t.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f'<office:document-content{spaces}><table:table table:name="a">{body}</table:table>'
+            "</office:document-content>",
+        )
+    assert fe.RuleBase(INPUTS, OUTPUTS, tmp_path / "t.ods") == BASE
+
+
+@pytest.mark.parametrize("at", range(9))
+def test_an_empty_output_says_nothing(read, at):
+    lines = ROWS.splitlines()
+    lines[at + 1] = "{},{},".format(*TRIPLES[at])
+    assert read("\n".join(lines)).rules == BASE.rules[:at] + BASE.rules[at + 1 :]
 
 
 def test_two_outputs_share_the_rules_of_their_cells(read):

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ class Page(NamedTuple):
     """For messages."""
     title: str
     rows: list[Row]
+    merged: Sequence[tuple[range, range]] = ()
+    """The lines and the columns of each merged range."""
 
 
 def read_cells(
@@ -40,7 +42,9 @@ def read_cells(
                 else [book.sheets[Labels(book.sheets, "sheet").find(sheet)]]
             )
         several = len(book.sheets) > 1
-        return [Page(name + f", sheet {t!r}" * several, t, book.rows(t)) for t in titles]
+        return [
+            Page(name + f", sheet {t!r}" * several, t, book.rows(t), book.merged(t)) for t in titles
+        ]
     if sheet is not None:
         raise InputError(f"{name}: is plain text and has no sheets; leave the sheet out")
     text = re.sub(r'(?i)\A"?sep=."?(?=\n)', "", decode(data, name, encoding))

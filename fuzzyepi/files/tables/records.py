@@ -18,6 +18,7 @@ from fuzzyepi.files.tables.rows import Row, is_value, tidy
 from fuzzyepi.files.text import FilePath
 
 _NOTE = re.compile(r"(?i)[*(#%`]|(fontes?|sources?|not[ae]s?|legenda|obs)\b|.*:|(\S+ ){6}")
+_RULED = re.compile(r"[-+=:|\s]*(---|===)[-+=:|\s]*")
 _CODE = re.compile(r"0\d|\d{16}")  # a number would lose its zeros, or its digits
 
 
@@ -48,7 +49,7 @@ def read_records(
     numbers = named_columns(grid, names)
     places = {grid.find(name): name for name in names}
     page = next((page for page in pages if page.name == grid.name), pages[0])
-    empty = _empty_rows(grid, page.rows, list(places))
+    empty = _gaps(grid, page, lines) + _last_rows(grid, page.rows, list(places))
     order = np.argsort([*lines, *(row.line for row in empty)], kind="stable")
 
     found: dict[str, Any] = {}
@@ -70,26 +71,41 @@ def _cell(row: Row, column: int) -> str:
 
 def _header_over_a_gap(rows: list[Row], names: Sequence[str]) -> int | None:
     """The header's line, if the row under it is empty and so would pass for a row of units."""
-    for row, below in pairwise(rows[:200]):
+    for row, below in pairwise(row for row in rows[:200] if any(row.cells)):
         labels = Labels((_cell(row, column) for column in range(len(row.cells))), "column")
         if all(found := [labels.matches(name) for name in names]):
-            is_gap = any(below.cells) and not any(_cell(below, at[0]) for at in found)
+            is_gap = not any(_cell(below, at[0]) for at in found)
             return row.line if is_gap else None
     return None
 
 
-def _empty_rows(grid: Grid, rows: list[Row], columns: list[int]) -> list[Row]:
-    """The rows that the grid has taken for notes or for spacing, since they hold no number."""
-    known, last = {int(line) for line in grid.lines}, int(grid.lines[-1])
-    if len(grid.header) == 1:
-        missing = [line for line in range(grid.header_line + 1, last) if line not in known]
-        written = {row.line for row in rows if any(row.cells)}
-        double_spaced = not any(line + 1 in known for line in known) and len(known) > 2
-        return [Row(line, []) for line in missing if line not in written and not double_spaced]
-    found = []
-    for row in (row for row in rows if row.line > last and any(row.cells)):
+def _gaps(grid: Grid, page: Page, lines: list[int]) -> list[Row]:
+    """The rows that the grid has left out between the header and the last of the data `lines`."""
+    known, found, above = set(lines), [], grid.header_line
+    stop = max(lines, default=0)
+    if page.title or not page.rows:  # a workbook does not list its empty rows, nor a pipe any
+        stored = {row.line: row for row in page.rows}
+        rows = [stored.get(line, Row(line, [])) for line in range(above + 1, stop)]
+    else:
+        rows = [row for row in page.rows if above < row.line < stop]
+    for row in rows:
+        text = "".join(_cell(row, at) for at in range(len(row.cells)))
+        spanned = range(above + 1, row.line + 1)  # a quoted cell may have several lines
+        is_gap = not text or (row.line > lines[0] and not _RULED.fullmatch(text))
+        found += [row] * (is_gap and known.isdisjoint(spanned))
+        above = row.line
+    return found
+
+
+def _last_rows(grid: Grid, rows: list[Row], columns: list[int]) -> list[Row]:
+    """The rows at the end that the grid has taken for notes, since they hold no number."""
+    found: list[Row] = []
+    last = int(grid.lines[-1])
+    for row in [row for row in rows if row.line > last and (len(row.cells) > 1 or any(row.cells))]:
         text = " ".join(filter(None, (_cell(row, at) for at in range(len(row.cells)))))
         if row.line > last + 1 or _NOTE.match(text) or any(_cell(row, at) for at in columns):
+            while found and not any(found[-1].cells):  # the space above a note
+                found.pop()
             break
         found.append(row)
         last = row.line

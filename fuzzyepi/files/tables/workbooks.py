@@ -41,6 +41,11 @@ class Workbook:
             rows = self._book.rows(title)
         return [row for row in rows if any(cell != "" for cell in row.cells)]
 
+    def merged(self, title: str) -> list[tuple[range, range]]:
+        """The lines and the columns of each merged range of a sheet. Columns count from 0."""
+        with _reading(self._name):
+            return self._book.merged(title)
+
 
 def _open(data: bytes, name: str) -> "_Xlsx | _Calamine":
     if data.startswith(_XLS):
@@ -80,7 +85,7 @@ class _Calamine:
         from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
         self._book, self._name = CalamineWorkbook.from_filelike(io.BytesIO(data)), name
-        self.sheets = self._book.sheet_names
+        self._data, self.sheets = data, self._book.sheet_names
         shown = SheetVisibleEnum.Visible
         self.visible = [
             sheet.name for sheet in self._book.sheets_metadata if sheet.visible == shown
@@ -88,11 +93,39 @@ class _Calamine:
         self.from_1904 = data.startswith(_XLS) and _XLS_FROM_1904 in data[:8192]
         self.stale: set[str] = set()
 
+    def merged(self, title: str) -> list[tuple[range, range]]:
+        if self._data.startswith(_ZIP):
+            return list(_merged_in_ods(self._data, title))
+        found = getattr(self._book.get_sheet_by_name(title), "merged_cell_ranges", None) or ()
+        return [(range(a[0] + 1, b[0] + 2), range(a[1], b[1] + 1)) for a, b in found]
+
     def rows(self, title: str) -> list[Row]:
         sheet = self._book.get_sheet_by_name(title)
         check_size((sheet.total_height + 1) * (sheet.total_width + 1), self._name)
         stored = sheet.to_python(skip_empty_area=False)
         return [Row(line, list(map(as_cell, cells))) for line, cells in enumerate(stored, 1)]
+
+
+def _merged_in_ods(data: bytes, title: str) -> Iterator[tuple[range, range]]:
+    """calamine gives no ranges for this format."""
+    from xml.etree.ElementTree import fromstring
+
+    space = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+    def count(element: Any, what: str) -> int:
+        return int(element.get(f"{space}number-{what}", 1))
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        tables = fromstring(archive.read("content.xml")).iter(f"{space}table")
+    line, table = 1, next(table for table in tables if table.get(f"{space}name") == title)
+    for row in table.iter(f"{space}table-row"):
+        column = 0
+        for cell in row:
+            down, across = count(cell, "rows-spanned"), count(cell, "columns-spanned")
+            if down * across > 1:
+                yield range(line, line + down), range(column, column + across)
+            column += count(cell, "columns-repeated")
+        line += count(row, "rows-repeated")
 
 
 class _Xlsx:
@@ -117,6 +150,14 @@ class _Xlsx:
         if valueless or self._recalculate:
             self._show_uncalculated(title, rows, valueless)
         return rows
+
+    def merged(self, title: str) -> list[tuple[range, range]]:
+        from openpyxl.utils import range_boundaries
+
+        with self._values[title]._get_source() as xml:  # a read-only sheet does not list them
+            found = re.findall(rb"mergeCell\s+ref=.([A-Z]+\d+:[A-Z]+\d+)", xml.read())
+        corners = (range_boundaries(ref.decode()) for ref in found)
+        return [(range(top, end + 1), range(left - 1, right)) for left, top, right, end in corners]
 
     def _show_uncalculated(self, title: str, rows: list[Row], valueless: set) -> None:
         """A formula that was never calculated must not pass for an empty cell, or for zero."""

@@ -9,6 +9,9 @@ from fuzzyepi.rules.formats.words import KEYWORDS, folded
 from fuzzyepi.rules.statements import Condition, Rule, clauses, joined
 
 _BETWEEN_OUTPUTS = re.compile(r"\s*[/;,]\s*|\s(?:e|and)\s")
+_DIRECTION = re.compile(
+    r"(?i)(?P<down>[↓⇓⬇▼⇩↑]|\b(?:rows?|linhas?)\b)|[→⇒➡➔⟶►▶⇨←]|[-=]>|\b(?:columns?|colunas?)\b"
+)
 _VERB = re.compile(r'"?\s*(?:[=:]|(?:is|é|for)\b)')
 
 
@@ -126,7 +129,9 @@ class Matrix:
         corner = [name for name in phrases.mentions(self._corner) if name in names]
         above = {phrases.heading(cell) for t in self._titles[-1:] for cell in t.cells[side + 1 :]}
         beside = {phrases.heading(cell) for line in self.body for cell in line.cells[: side + 1]}
+        pointed = self._pointed()
         for holds in (
+            lambda pair: all(pair[axis] == name for name, axis in pointed.items()),
             lambda pair: pair[1] in above,
             lambda pair: pair[0] in beside,
             lambda pair: set(corner) <= set(pair),
@@ -147,6 +152,21 @@ class Matrix:
                 f"corner, as in {example}",
             )
         return pairs[0]
+
+    def _pointed(self) -> dict[str, int]:
+        """The inputs that arrows or words in the corner send down (0) or across (1)."""
+        phrases, found = self._phrases, dict[str, int]()
+        for part in (self._corner, *re.split(r"[/\\|,;]", self._corner)):
+            names = [name for name in phrases.mentions(part) if name in phrases.inputs]
+            axes = [
+                int(not mark["down"])
+                for mark in _DIRECTION.finditer(part)
+                if not phrases.heading(mark[0])
+                and phrases.heading(part[mark.end() :].strip()) not in phrases.outputs
+            ]
+            if len(names) == len(axes) == len(set(axes)):
+                found.update(zip(names, axes, strict=True))
+        return found
 
     def _outputs(self, rows: list[Line]) -> list[str]:
         """Those that the nearest title names, or else the one whose terms the cells are."""

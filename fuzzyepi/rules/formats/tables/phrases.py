@@ -64,6 +64,14 @@ class Phrases:
     def is_term(self, text: str) -> bool:
         return any(self.fits(variable, text) for variable in self.terms)
 
+    def count_terms(self, text: str) -> int:
+        """How many terms stand in a text, however they are parted."""
+        count, text = 0, _spelled(text)
+        for term in sorted({t for terms in self.terms.values() for t in terms}, key=len)[::-1]:
+            while found := _find(term, text):
+                count, text = count + 1, f"{text[: found.start()]}\n{text[found.end() :]}"
+        return count
+
     def condition(self, variable: str, line: Line, column: int) -> list[Condition]:
         """What a cell says of an input: one condition, or none."""
         return [rule.condition for rule in self._read(variable, line, column, line.at(column))]
@@ -110,15 +118,18 @@ class Phrases:
         text = rest = _spelled(text)
         spans = {}
         for name in sorted(self.terms, key=len, reverse=True):
-            # One or two letters in another case are a word, or another variable.
-            key = (lambda text: text) if len(name) < 3 else _caseless
-            pattern = rf"(?<!\w){re.escape(key(_spelled(name)))}(?!\w)"
-            if found := re.search(pattern, key(rest)):
+            if found := _find(name, rest):
                 spans[name] = found.span()
                 rest = rest[: found.start()] + " " * len(found[0]) + rest[found.end() :]
         names = sorted(spans, key=spans.__getitem__)
         stops = [spans[name][0] for name in names[1:]] + [len(text)]
         return {name: text[spans[name][1] : stop] for name, stop in zip(names, stops, strict=False)}
+
+
+def _find(name: str, text: str) -> re.Match[str] | None:
+    # One or two letters in another case are a word, or another name.
+    key = (lambda text: text) if len(name) < 3 else _caseless
+    return re.search(rf"(?<!\w){re.escape(key(_spelled(name)))}(?!\w)", key(text))
 
 
 def _spelled(text: str) -> str:

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from fuzzyepi.errors import InputError, listed, quoted
+from fuzzyepi.errors import InputError, listed, quoted, warn
 from fuzzyepi.files.tables.cells import read_cells
-from fuzzyepi.files.tables.numerals import text_of
 from fuzzyepi.files.tables.rows import tidy
 from fuzzyepi.files.text import FilePath
 from fuzzyepi.rules.definition import check_rule_count
 from fuzzyepi.rules.formats.source import PlacedError
 from fuzzyepi.rules.formats.tables.matrix import Matrix, first_term
+from fuzzyepi.rules.formats.tables.merged import lines_of
 from fuzzyepi.rules.formats.tables.phrases import Line, Phrases
 from fuzzyepi.rules.formats.tables.rowwise import Rowwise, heads_rows, is_keyword
 from fuzzyepi.rules.statements import Rule
 from fuzzyepi.rules.variables import Variable
 
+_IF = re.compile(r"(?i)(if|se)\b")
 _SENTENCE = re.compile(r"(?is)(?:.{0,60}?\W)??(?:if|se)\b(.*)")
 _NOTE = re.compile(r"(?i)(fontes?|sources?|not[ae]s?|legenda?|obs|tabela|table|quadro)\b|[*#%]")
 
@@ -35,15 +36,12 @@ class Tables:
     ) -> None:
         """The tables of a text file, or of every sheet of a workbook."""
         phrases, found = self._phrases, 0
-        sheets = read_cells(
-            path, lambda c: phrases.is_term(c) or bool(phrases.heading(c)), sheet, encoding
-        )
-        for page in sheets:
-            lines = [
-                Line(f"{page.name}, line {number}", [tidy(text_of(cell)) for cell in cells])
-                for number, cells in page.rows
-            ]
-            found += self._add([Line(page.name, [page.title]), *titles], lines)
+
+        def is_known(cell: str) -> bool:
+            return bool(phrases.is_term(cell) or phrases.heading(cell) or _IF.match(cell))
+
+        for page in read_cells(path, is_known, sheet, encoding):
+            found += self._add([Line(page.name, [page.title]), *titles], lines_of(page, phrases))
         if not found:
             raise self._none_in(str(path))
 
@@ -68,13 +66,18 @@ class Tables:
         """Read every table in the lines, and say how many rules they give."""
         lines, count, general = [line for line in lines if line.filled], 0, titles
         table: Matrix | Rowwise | None = None
-        strays = []
+        strays, above = [], 0
+        skipped: list[tuple[Line, int]] = []
         for index, line in enumerate(lines):
             if table is not None and table.takes(line):
                 table.body.append(line)
             elif opened := self._opened(table, titles, line, lines[index + 1 : index + 3]):
                 count += self._close(table)
                 table, titles = opened, general
+                # A title may hold a term, or one for each further input of its matrix.
+                most = max(1, len(self._phrases.inputs) - 2) if isinstance(opened, Matrix) else 1
+                skipped[above:] = [(at, terms) for at, terms in skipped[above:] if terms > most]
+                above = len(skipped)
             elif self._is_sentence(line):
                 count += self._close(table) + 1
                 table = None
@@ -84,9 +87,18 @@ class Tables:
             else:
                 titles = [*titles[-20:], line]
                 strays += [line] * (sum(map(self._phrases.is_term, line.filled)) > 1)
+                text = " ".join(line.filled)
+                if not (_NOTE.match(text) or self._phrases.is_term(text)):
+                    skipped.append((line, self._phrases.count_terms(text)))
         count += self._close(table)
         if strays and count:
             raise strays[0].error(None, "these terms stand under no header; add or mend it")
+        for line in (line for line, terms in skipped if terms and count):
+            warn(
+                f"{line.place}: {quoted(' '.join(line.filled))} holds terms but is skipped; part "
+                "its cells as in the other rows, or begin a sentence with 'if' and a note "
+                "with 'Note:'"
+            )
         return count
 
     def _opened(
@@ -121,11 +133,12 @@ class Tables:
 
     def _add_sentence(self, line: Line) -> None:
         label, *others = line.filled
-        labelled = others and re.match(r"(?i)(if|se)\b", others[0])
+        labelled = others and _IF.match(others[0])
         try:
             rule = self._phrases.sentence(" ".join(others if labelled else line.filled))
         except InputError as error:
             raise line.error(None, error) from None
+        label = label.rstrip(".):º°")
         counted = label.removeprefix("R") == str(len(self.rules) + 1)
         self.rules.append(replace(rule, label=label) if labelled and not counted else rule)
 

@@ -50,9 +50,12 @@ class Rowwise:
         """Whether a line is a rule, rather than a title or the next header."""
         phrases = self._phrases
         words = (cell for cell in line.filled if not (phrases.is_term(cell) or is_keyword(cell)))
-        outputs = (name for name in self._columns if name in phrases.outputs)
-        concludes = any(phrases.fits(name, line.at(self._columns[name])) for name in outputs)
-        return concludes and not any(map(phrases.heading, words))
+        cells = {name: line.at(column) for name, column in self._columns.items()}
+        said = [name for name, cell in cells.items() if not phrases.is_blank(name, cell)]
+        fitting = [name for name in said if phrases.fits(name, cells[name])]
+        concludes = any(name in phrases.outputs for name in fitting)
+        says_nothing = len(said) > 1 and said == fitting  # a condition beside empty outputs
+        return (concludes or says_nothing) and not any(map(phrases.heading, words))
 
     def rules(self) -> Iterator[Rule]:
         phrases, roles = self._phrases, self._roles()
