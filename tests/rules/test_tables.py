@@ -175,7 +175,8 @@ def test_a_merged_cell_of_an_ods_file(tmp_path):
 def test_an_empty_output_says_nothing(read, at):
     lines = ROWS.splitlines()
     lines[at + 1] = "{},{},".format(*TRIPLES[at])
-    assert read("\n".join(lines)).rules == BASE.rules[:at] + BASE.rules[at + 1 :]
+    with pytest.warns(fe.FuzzyEpiWarning, match=f"line {at + 2}: has no conclusion"):
+        assert read("\n".join(lines)).rules == BASE.rules[:at] + BASE.rules[at + 1 :]
 
 
 def test_two_outputs_share_the_rules_of_their_cells(read):

@@ -69,6 +69,11 @@ class Rowwise:
                 else:
                     said += phrases.conclusion(name, line, column, line.at(column))
             if not said:
+                if not any(line.at(c) for name, c in columns.items() if name in phrases.outputs):
+                    warn(
+                        f"{line.place}: has no conclusion, so it gives no rule; repeat the term of "
+                        "a merged cell, or write - where none is meant"
+                    )
                 continue
             if not parts:
                 raise line.error(None, "this rule has no condition; name a term of some input")
