@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyepi.arrays import Floats, Ints
-from fuzzyepi.compiling import lean_helper
+from fuzzyepi.compiling import inline_helper, lean_helper
 from fuzzyepi.solvers.simd import LANES, absolute, if_less, load, root, store
 from fuzzyepi.solvers.status import BLOW_UP, NOT_FINITE, SOLVED, STALLED, STIFF
 from fuzzyepi.solvers.underflow import SMALLEST, TINY, is_over, rescale, true_value
@@ -198,7 +198,10 @@ def advance(job: Job, block: Block, hit_outputs: bool) -> bool:
                 job.knots[index, slots[KNOTS, lane]] = now
                 slots[KNOTS, lane] += 1
             if slots[STEPS, lane] % _RESCALE_EVERY == 0 or output == times.shape[1]:
-                restarts = _keep_in_range(job, block, lane)
+                # The call costs more than this test, and few trajectories ever need it.
+                if _nears_underflow(work, block.trial, block.lifts, block.size, lane):
+                    restarts = _keep_in_range(job, block, lane)
+                slots[UNLIFTED, lane] = output
             if clock[WISH, lane] == 0.0:
                 wish = _first_step(block, lane)
             elif step < clock[WISH, lane] and (step == 0.0 or clock[GROWTH, lane] >= 1.0):
@@ -226,22 +229,24 @@ def advance(job: Job, block: Block, hit_outputs: bool) -> bool:
     return True
 
 
+@inline_helper
+def _nears_underflow(work: Floats, trial: int, lifts: int, size: int, lane: int) -> bool:
+    near = False
+    for i in range(size):
+        near |= (work[lifts + i, lane] != 0.0) | (0.0 < abs(work[trial + i, lane]) <= TINY)
+    return near
+
+
 @lean_helper
 def _keep_in_range(job: Job, block: Block, lane: int) -> bool:
     """Keep a lane's new state from underflowing, and say whether that has changed it."""
     work, slots, size = block.work, block.slots, block.size
-    index, smallest = slots[TRAJECTORY, lane], 1.0
+    index = slots[TRAJECTORY, lane]
     for i in range(size):
         lifts = work[block.lifts + i, lane]
         if lifts != 0.0:
             for output in range(slots[UNLIFTED, lane], slots[OUTPUT, lane]):
                 job.states[index, i, output] = _true_value(job.states[index, i, output], lifts)
-            smallest = 0.0
-        elif work[block.trial + i, lane] != 0.0:
-            smallest = min(smallest, abs(work[block.trial + i, lane]))
-    slots[UNLIFTED, lane] = slots[OUTPUT, lane]
-    if smallest > TINY:
-        return False
     clock = block.clock
     if not job.drifts and clock[LIMIT, lane] == clock[END, lane] and clock[STEP, lane] > 0.0:
         steps_left = (clock[END, lane] - clock[TIME, lane]) / clock[STEP, lane]
