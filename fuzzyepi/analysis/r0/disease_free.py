@@ -109,7 +109,7 @@ class DiseaseFree:
             after = self._course(points, before)
         except FuzzyEpiError:  # said again, with the point, when R0 is asked for
             return False
-        exposed, still = self._exposure(points, before), self._exposure(points, after)
+        exposed, still = self._exposures(points, before, after)
         if not (still < exposed).all():
             return False
         gone, grown = np.all([after < 1e-9 * before, after > before], axis=1)
@@ -149,12 +149,13 @@ class DiseaseFree:
             never_refilled = network.susceptible & ~(network.probes(self.rates) > 0).any(axis=0)
             return np.where(never_refilled & (rates < 0), 0.0, before + np.maximum(rates, 0))
 
-    def _exposure(self, points: Floats, states: Floats) -> Floats:
-        """How many a few infected would infect in a unit of time."""
+    def _exposures(self, points: Floats, before: Floats, after: Floats) -> list[Floats]:
+        """How many the same few infected would infect in a unit of time, in each state."""
         network = self._network
-        seeded = np.where(network.infected, 1e-9 * network.sizes(self.naive(points)), states)
+        few = 1e-9 * network.sizes(before)
         terms = Evaluator(term.rate for term in network.infections)
-        return terms.columns(network.values(points, seeded), len(points)).sum(axis=1)
+        seeded = (np.where(network.infected, few, states) for states in (before, after))
+        return [terms.columns(network.values(points, s), len(points)).sum(axis=1) for s in seeded]
 
     def _read_declaration(self) -> Evaluator | None:
         """Compartments left out are empty, and those in an expression mean their initial values."""

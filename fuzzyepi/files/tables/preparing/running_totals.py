@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyepi.arrays import Floats
+from fuzzyepi.arrays import Bools, Floats
 from fuzzyepi.errors import quoted, warn
 from fuzzyepi.files.tables.cases import Cases
 from fuzzyepi.files.tables.sense import corrections, unlike_running_totals
@@ -29,12 +29,12 @@ def new_cases(totals: Floats) -> Floats:
     return np.where(known, np.diff(netted, prepend=np.nan), np.nan)
 
 
-def _check_collapses(cases: Cases) -> None:
+def _check_collapses(cases: Cases, unlike: Bools) -> None:
     totals = cases.values
     highest = np.fmax.accumulate(totals, axis=1)
     collapsed = (totals < highest / 2) & (highest - totals > _FEW)
     # A column of new cases beside the totals falls all the time, and has a note of its own.
-    collapsed[unlike_running_totals(totals) & (corrections(totals) > 3)] = False
+    collapsed[unlike & (corrections(totals) > 3)] = False
     for row, time in np.argwhere(collapsed)[:1]:
         warn(
             f"{cases.source}: the total of {quoted(cases.labels[row])} falls from "
@@ -46,13 +46,14 @@ def _check_collapses(cases: Cases) -> None:
 
 def differenced(cases: Cases) -> Cases:
     totals, counts = cases.values, new_cases(cases.values)
-    if unlike_running_totals(totals).all():
+    unlike = unlike_running_totals(totals)
+    if unlike.all():
         warn(
             f"{cases.source}: the values fall too far to be running totals; if they are new cases "
             "already, leave out --cumulative"
         )
     else:
-        _check_collapses(cases)
+        _check_collapses(cases, unlike)
     remark = "Running totals are turned into new cases; the first of a series gives no count."
     assert cases._filled is not None
     filled = np.r_[0, cases._filled[1:]]
